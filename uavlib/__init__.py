@@ -1,0 +1,1 @@
+from .scene import Building, Scene, manhattan
