@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 
-def number(name: str, value: Any, at_least: float = -math.inf, above: float = -math.inf) -> float:
+def number(
+    name: str,
+    value: Any,
+    at_least: float = -math.inf,
+    above: float = -math.inf,
+    at_most: float = math.inf,
+) -> float:
     try:
         result = float(value)
     except (TypeError, ValueError):
@@ -22,6 +28,8 @@ def number(name: str, value: Any, at_least: float = -math.inf, above: float = -m
         raise ValueError(f"{name} is {result:g}, which is too small: give {at_least:g} or more.")
     if result <= above:
         raise ValueError(f"{name} is {result:g}, which is too small: give more than {above:g}.")
+    if result > at_most:
+        raise ValueError(f"{name} is {result:g}, which is too large: give {at_most:g} or less.")
     return result
 
 

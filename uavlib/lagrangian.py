@@ -1,0 +1,154 @@
+"""Algorithm 2: raise the price of being in a shadow until the UAV leaves them all (IV-C, V-A)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import _lattice
+from ._checks import Array
+from .blockage import Shadows, cast_shadows, line_of_sight, lowest_clear_altitude, prune
+from .channel import Radio
+from .placement import NoLineOfSight, Placement, evaluate
+from .sca import InnerLoop, Settings, big_m, inner_loop, violations
+from .scene import Scene
+
+__all__ = ["LagrangianPlacement", "Round", "lagrangian_relaxation", "next_multipliers"]
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """One pass of the outer loop.
+
+    Attributes:
+        multipliers: The λ of each shadow during the pass.
+        inner: The inner loop that ran with them.
+        upper: q_U, the objective of (16) where the inner loop ended.
+        lower: q_L, the rate there if every link is clear, and otherwise 0.
+    """
+
+    multipliers: Array
+    inner: InnerLoop
+    upper: float
+    lower: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LagrangianPlacement(Placement):
+    """A placement by Algorithm 2, with every step that led to it.
+
+    Attributes:
+        converged: The gap closed from the default start.
+        rounds: The outer loop from the default start.
+        restart: The inner loop of the restart, or None if there was no need of one.
+        shadows: The shadows that the switches and multipliers refer to.
+    """
+
+    converged: bool
+    rounds: tuple[Round, ...]
+    restart: InnerLoop | None
+    shadows: Shadows
+
+    @property
+    def restarted(self) -> bool:
+        """The default start failed, and the answer comes from the restart of Section VI-A."""
+        return self.restart is not None
+
+    @property
+    def solver_failures(self) -> int:
+        """How many inner loops were cut short because (27) could not be solved."""
+        loops = [r.inner for r in self.rounds] + ([self.restart] if self.restart else [])
+        return sum(loop.stopped_by == "solver failure" for loop in loops)
+
+    @property
+    def path(self) -> Array:
+        """The flight that ended at the answer, one position a row."""
+        if self.restart:
+            return self.restart.path
+        return np.vstack([self.rounds[0].inner.path[:1], *(r.inner.path[1:] for r in self.rounds)])
+
+    def _remark(self) -> str:
+        failures = f", {self.solver_failures} solver failures" if self.solver_failures else ""
+        return (", converged" if self.converged else ", restarted") + failures
+
+
+def next_multipliers(multipliers: Array, violation: Array, gap: float, mu: float) -> Array:
+    """Equations (28) and (29). With every switch at 0 or 1 there is nothing to correct."""
+    if not violation.any():
+        return multipliers
+    return np.maximum(0, multipliers + mu * gap / (violation @ violation) * violation)
+
+
+def lagrangian_relaxation(
+    scene: Scene, radio: Radio, settings: Settings | None = None
+) -> LagrangianPlacement:
+    """The paper's method, "lr". The answer always sees every terminal."""
+    settings = settings or Settings()
+    shadows = cast_shadows(scene)
+    constant = big_m(scene, shadows, settings.big_m_factor)
+    if settings.prune:
+        shadows = prune(shadows, scene)
+
+    position = np.clip([*scene.center, settings.start_altitude], *scene.bounds)
+    switches, multipliers, mu = None, np.full(len(shadows), settings.multiplier), 2.0
+    rounds: list[Round] = []
+    converged = False
+    while not converged and len(rounds) < settings.outer_iterations:
+        inner = inner_loop(
+            scene,
+            radio,
+            position,
+            settings,
+            shadows=shadows,
+            switches=None if settings.reset_switches else switches,
+            multipliers=multipliers,
+            constant=constant,
+        )
+        end = inner.iterates[-1]
+        position, switches = end.position, end.switches
+        clear = bool(line_of_sight(scene, position).all())
+        upper, lower = end.objective, end.rate_mbps if clear else 0.0
+        if rounds and upper >= rounds[-1].upper:
+            mu /= 2
+        rounds.append(Round(multipliers, inner, upper, lower))
+        if inner.stopped_by == "solver failure":
+            break
+        converged = clear and upper - lower < settings.outer_tolerance
+        multipliers = next_multipliers(multipliers, violations(switches), upper - lower, mu)
+
+    restart = None
+    if not converged:
+        restart = _restart(scene, radio, settings, shadows)
+        position = restart.path[line_of_sight(scene, restart.path).all(axis=1)][-1]
+    placement = evaluate(scene, radio, position, "lr")
+    return LagrangianPlacement(
+        **vars(placement),
+        converged=converged,
+        rounds=tuple(rounds),
+        restart=restart,
+        shadows=shadows,
+    )
+
+
+def _restart(scene: Scene, radio: Radio, settings: Settings, shadows: Shadows) -> InnerLoop:
+    """Section VI-A: start in the clear, and stay outside the same face of each shadow."""
+    start = _clear_start(scene)
+    farthest_face = np.arange(4) == shadows.slack(start).argmax(axis=1, keepdims=True)
+    switches = (shadows.faces & ~farthest_face).astype(float)
+    return inner_loop(scene, radio, start, settings, shadows=shadows, switches=switches, fixed=True)
+
+
+def _clear_start(scene: Scene) -> Array:
+    """The lowest clear point over the centre or, if the ceiling forbids that, over any column."""
+    ceiling = scene.bounds[1][2]
+    columns = scene.center[None]
+    altitudes = lowest_clear_altitude(scene, columns)
+    if altitudes[0] > ceiling:
+        xmin, ymin, xmax, ymax = scene.area
+        columns = _lattice.columns(scene, max(xmax - xmin, ymax - ymin) / 100)
+        altitudes = lowest_clear_altitude(scene, columns)
+    if altitudes.min() > ceiling:
+        raise NoLineOfSight(
+            f"lr found no position under the ceiling of {ceiling:g} m that sees every terminal. "
+            "Raise max_altitude, or use method='exact' to learn whether there is one."
+        )
+    return np.append(columns[altitudes.argmin()], altitudes.min())
