@@ -1,0 +1,114 @@
+"""One definition of a figure, shown as live widgets in Jupyter or as stored frames on the site."""
+
+import inspect
+import os
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import dataclass
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ._controls import Control
+from ._frames import drawable
+from ._plots import DPI, add_legend, house_style
+from ._stage import Stage
+from ._still import still
+
+FRAMES_VARIABLE = "UAVLIB_FRAMES"  # a build sets it to the folder that is to hold the frames
+
+
+@dataclass
+class Exhibit:
+    draw: Callable[..., Any]
+    controls: dict[str, Control]
+    caption: str
+    alt: str
+
+    @property
+    def start(self) -> tuple[int, ...]:
+        return tuple(control.start for control in self.controls.values())
+
+    def frame(self, indices: Sequence[int]) -> Figure | Stage:
+        pairs = zip(self.controls.items(), indices, strict=True)
+        values = {name: control.values[index] for (name, control), index in pairs}
+        try:
+            with house_style():
+                return drawable(self.draw(**values))
+        except Exception as error:
+            if values:
+                error.add_note(f"while drawing the figure at {values}")
+            raise
+
+
+def explore(draw: Callable[..., Any], /, *, caption: str, alt: str, **controls: Control) -> None:
+    """Show ``draw(**values)`` under a `Slider`, `Play` or `Choice` for each of its arguments.
+
+    `draw` returns any figure that `show` takes. It sees the notebook's names as they are now,
+    whatever later cells assign to them. `alt` describes the picture to those who cannot see it.
+    """
+    if not callable(draw):
+        raise ValueError(f"draw is a {type(draw).__name__}: give a function, or use viz.show.")
+    for name, control in controls.items():
+        if not isinstance(control, Control):
+            raise ValueError(
+                f"{name} is {control!r}: wrap it in viz.Slider, viz.Play or viz.Choice."
+            )
+    try:
+        inspect.signature(draw).bind(**controls)
+    except TypeError as error:
+        raise ValueError(
+            f"The controls {list(controls)} do not fit draw ({error}): give one for each argument."
+        ) from None
+    for name, text in {"caption": caption, "alt": alt}.items():
+        if not isinstance(text, str) or not text.strip():
+            raise ValueError(f"{name} is {text!r}: give a sentence about the figure.")
+
+    from IPython.display import display
+
+    exhibit = Exhibit(_with_names_frozen(draw), controls, caption, alt)
+    if folder := os.environ.get(FRAMES_VARIABLE):
+        from ._stored import store
+
+        display({"text/html": store(exhibit, Path(folder)), "text/plain": alt}, raw=True)
+    else:
+        from ._live import widget
+
+        display(widget(exhibit))
+
+
+def show(figure: Any, *, caption: str, alt: str) -> None:
+    """Show a matplotlib figure, the pair from `axes`, a `View`, or a PyVista mesh or plotter."""
+    explore(lambda: figure, caption=caption, alt=alt)
+
+
+def save(figure: Any, path: str | os.PathLike[str]) -> None:
+    """Write any figure that `show` takes to a picture file. It needs no display or driver."""
+    figure = drawable(figure)
+    figure = still(figure) if isinstance(figure, Stage) else figure
+    with house_style():
+        add_legend(figure)
+        figure.savefig(path, dpi=DPI)
+
+
+def _with_names_frozen(draw: Callable[..., Any]) -> Callable[..., Any]:
+    """A copy of `draw`, and of the functions defined beside it, bound to a copy of their globals.
+
+    Otherwise a slider moved after Run All would draw with the last cell's variables.
+    """
+    if not isinstance(draw, FunctionType):
+        return draw
+    live, frozen = draw.__globals__, dict(draw.__globals__)
+
+    def rebind(old: FunctionType) -> FunctionType:
+        new = FunctionType(old.__code__, frozen, old.__name__, old.__defaults__, old.__closure__)
+        new.__kwdefaults__ = copy(old.__kwdefaults__)
+        vars(new).update(vars(old))
+        return new
+
+    for name, value in live.items():
+        if isinstance(value, FunctionType) and value.__globals__ is live:
+            frozen[name] = rebind(value)
+    return rebind(draw)

@@ -1,0 +1,62 @@
+"""The arguments that plans and 3-D views share."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+from ..scene import Scene
+
+Field = Callable[[Array], ArrayLike] | ArrayLike
+
+
+def scene_of(scene: Any) -> Scene:
+    if not isinstance(scene, Scene):
+        raise ValueError(f"scene is a {type(scene).__name__}: give a Scene, as from manhattan().")
+    return scene
+
+
+def position_of(placement: Any) -> Array:
+    return _checks.row("position", getattr(placement, "position", placement), "x, y, z")
+
+
+def links_clear(scene: Scene, position: Array) -> np.ndarray:
+    from ..blockage import line_of_sight
+
+    return line_of_sight(scene, position[None])[0]
+
+
+def half_spaces(polyhedra: Any) -> list[tuple[Array, Array]]:
+    """The normals and offsets of one polyhedron, or of each of many."""
+    result = []
+    for polyhedron in polyhedra if isinstance(polyhedra, Iterable) else [polyhedra]:
+        if not (hasattr(polyhedron, "normals") and hasattr(polyhedron, "offsets")):
+            raise ValueError(
+                f"A shadow is a {type(polyhedron).__name__}, with no normals and offsets: "
+                "give polyhedra, as from blockage.cast_shadows(scene)."
+            )
+        normals = _checks.rows("normals", polyhedron.normals, "x, y, z")
+        result.append((normals, np.asarray(polyhedron.offsets, dtype=float)))
+    return result
+
+
+def sample(field: Field, scene: Scene, resolution: int) -> tuple[Array, Array, np.ndarray]:
+    """Grid lines x and y that span the area, and the field on them, indexed [y, x]."""
+    resolution = _checks.count("resolution", resolution, at_least=2)
+    values = None if callable(field) else np.asarray(field)
+    if values is not None and (values.ndim != 2 or min(values.shape) < 2):
+        raise ValueError(
+            f"The field has shape {values.shape}: give a 2-D array indexed [y, x], or a function."
+        )
+    ny, nx = (resolution, resolution) if values is None else values.shape
+    x, y = np.linspace(*scene.area[::2], nx), np.linspace(*scene.area[1::2], ny)
+    if callable(field):
+        values = np.asarray(field(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)))
+        if values.shape != (nx * ny,):
+            raise ValueError(
+                f"The field gave shape {values.shape} for {nx * ny} points: return one value each."
+            )
+    return x, y, np.reshape(np.asarray(values), (ny, nx))

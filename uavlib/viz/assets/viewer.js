@@ -1,0 +1,271 @@
+// Draws PyVista meshes with vtk.js. Browsers allow few WebGL contexts, so all the views on a page
+// share one hidden window, and each copies its picture into a plain canvas.
+globalThis.uavlib3d ??= (() => {
+  const make = (vtkClass) => globalThis.uavlibVtk({ vtkClass });
+  const bytes = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+  const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  const mix = (weights, vectors) => [0, 1, 2].map((i) => dot(weights, vectors.map((v) => v[i])));
+
+  function element(parent, tag, className = "", text = "") {
+    const child = Object.assign(document.createElement(tag), { className, textContent: text });
+    return parent.appendChild(child);
+  }
+
+  async function unpack(text) {
+    const stream = new Blob([bytes(text)]).stream().pipeThrough(new DecompressionStream("gzip"));
+    return new Response(stream).json();
+  }
+
+  let supported;
+  function hasWebGL() {
+    if (supported === undefined) {
+      const probe = document.createElement("canvas").getContext("webgl2");
+      probe?.getExtension("WEBGL_lose_context")?.loseContext();
+      supported = Boolean(probe);
+    }
+    return supported;
+  }
+
+  let shared;
+  function studio() {
+    if (shared && !shared.lost) return shared;
+    const [window, renderer, light] = ["vtkRenderWindow", "vtkRenderer", "vtkLight"].map(make);
+    const view = window.newAPISpecificView("WebGL");
+    window.addView(view);
+    window.addRenderer(renderer);
+    renderer.setBackground(1, 1, 1, 1);
+    renderer.addLight(light);
+    const made = { window, renderer, light, view, actors: new Map() };
+    view.getCanvas().addEventListener("webglcontextlost", () => (made.lost = true));
+    return (shared = made);
+  }
+
+  // Python sends the steps between indices; VTK wants each cell's size and then its indices.
+  function cells(text, size) {
+    const steps = new Int32Array(bytes(text).buffer);
+    const result = new Uint32Array((steps.length / size) * (size + 1));
+    let index = 0, at = 0;
+    steps.forEach((step, i) => {
+      if (i % size === 0) result[at++] = size;
+      result[at++] = index += step;
+    });
+    return result;
+  }
+
+  function actorOf(mesh, ambient) {
+    const [data, mapper, actor] = ["vtkPolyData", "vtkMapper", "vtkActor"].map(make);
+    data.getPoints().setData(new Float32Array(bytes(mesh.points).buffer), 3);
+    data.getPolys().setData(cells(mesh.faces, 3));
+    data.getLines().setData(cells(mesh.lines, 2));
+    const paint = actor.getProperty();
+    if (mesh.rgb) {
+      const colours = { vtkClass: "vtkDataArray", empty: true };
+      const array = globalThis.uavlibVtk(colours);
+      array.setData(bytes(mesh.rgb), 3);
+      data.getPointData().setScalars(array);
+      mapper.setColorModeToDirectScalars();
+    } else {
+      paint.setColor(...[1, 3, 5].map((i) => parseInt(mesh.color.slice(i, i + 2), 16) / 255));
+    }
+    paint.setOpacity(mesh.opacity);
+    paint.setAmbient(mesh.lit ? ambient : 1);
+    paint.setDiffuse(mesh.lit ? 1.08 - ambient : 0);
+    if (!mesh.faces) {  // outlines go just in front of their own faces
+      mapper.setResolveCoincidentTopologyToPolygonOffset();
+      mapper.setRelativeCoincidentTopologyLineOffsetParameters(0, -40);
+    }
+    mapper.setInputData(data);
+    actor.setMapper(mapper);
+    return actor;
+  }
+
+  class Viewer {
+    // `host` holds an <img>, which stays in view until WebGL has drawn something.
+    constructor(host) {
+      const image = host.querySelector("img");
+      host.classList.add("uv-3d");
+      this.host = host;
+      this.title = element(host, "div", "uv-title");
+      this.box = element(host, "div", "uv-stage");
+      this.box.append(image);
+      this.canvas = element(this.box, "canvas");
+      this.canvas.tabIndex = 0;
+      this.canvas.setAttribute("role", "img");
+      this.canvas.setAttribute("aria-label", `${image.alt} Arrow keys turn it; + and - zoom.`);
+      this.words = element(this.box, "div", "uv-words");
+      this.words.ariaHidden = "true";
+      this.legend = element(host, "div", "uv-legend");
+      this.home();
+      this.addButtons();
+      this.listen();
+      this.observer = new ResizeObserver(() => this.redraw());
+      this.observer.observe(this.box);
+    }
+
+    // The reader's camera is kept as a change from the frame's own, so it outlives the frame.
+    home() {
+      Object.assign(this, { turn: 0, tilt: 0, zoom: 1, pan: [0, 0, 0] });
+    }
+
+    addButtons() {
+      const tools = element(this.box, "div", "uv-tools");
+      element(tools, "span", "", "drag to turn");
+      for (const [text, label, act] of [
+        ["+", "Zoom in (Ctrl and scroll)", () => this.magnify(1.3)],
+        ["−", "Zoom out", () => this.magnify(1 / 1.3)],
+        ["↺", "Reset the view", () => (this.home(), this.redraw())],
+      ]) {
+        const button = element(tools, "button", "", text);
+        Object.assign(button, { type: "button", title: label, ariaLabel: label, onclick: act });
+      }
+    }
+
+    listen() {
+      const { canvas } = this;
+      let last;
+      canvas.onpointerdown = (event) => {
+        last = event;
+        canvas.setPointerCapture(event.pointerId);
+      };
+      canvas.onpointerup = canvas.onpointercancel = () => (last = undefined);
+      canvas.onpointermove = (event) => {
+        if (last?.pointerId !== event.pointerId) return;
+        const [dx, dy] = [event.clientX - last.clientX, event.clientY - last.clientY];
+        last = event;
+        if (event.shiftKey || event.buttons === 4) this.slide(dx, dy);
+        else this.orbit(-0.4 * dx, 0.4 * dy);
+      };
+      // A plain wheel is left to scroll the page. A pinch on a touchpad arrives with ctrlKey.
+      canvas.addEventListener("wheel", (event) => {
+        if (!event.ctrlKey && !event.metaKey) return;
+        event.preventDefault();
+        this.magnify(Math.exp(-clamp(event.deltaY, -25, 25) / 120));
+      }, { passive: false });
+      canvas.onkeydown = (event) => {
+        const turn = { ArrowLeft: [8, 0], ArrowRight: [-8, 0], ArrowUp: [0, -5], ArrowDown: [0, 5] };
+        const zoom = { "+": 1.3, "=": 1.3, "-": 1 / 1.3 };
+        if (event.ctrlKey || event.metaKey || event.altKey) return;
+        if (turn[event.key]) this.orbit(...turn[event.key]);
+        else if (zoom[event.key]) this.magnify(zoom[event.key]);
+        else return;
+        event.preventDefault();
+        event.stopPropagation();
+      };
+    }
+
+    orbit(turn, tilt) {
+      const { elevation } = this.frame.camera;
+      this.turn += turn;
+      this.tilt = clamp(this.tilt + tilt, -elevation, 89.9 - elevation);
+      this.redraw();
+    }
+
+    magnify(factor) {
+      this.zoom = clamp(this.zoom * factor, 0.4, 30);
+      this.redraw();
+    }
+
+    slide(dx, dy) {
+      const { basis, slope } = this.lens();
+      const metres = (2 * slope * this.frame.camera.distance) / this.box.clientHeight;
+      this.pan = mix([1, -dx * metres, dy * metres], [this.pan, basis[0], basis[1]]);
+      this.redraw();
+    }
+
+    lens() {
+      const { azimuth, elevation, focus, distance, spread } = this.frame.camera;
+      const [a, e] = [azimuth + this.turn, elevation + this.tilt].map((d) => (d * Math.PI) / 180);
+      const { sin, cos } = Math;
+      const basis = [
+        [-sin(a), cos(a), 0],
+        [-cos(a) * sin(e), -sin(a) * sin(e), cos(e)],
+        [cos(a) * cos(e), sin(a) * cos(e), sin(e)],
+      ];
+      const aspect = this.box.clientWidth / this.box.clientHeight;
+      const slope = Math.max(spread[1], spread[0] / aspect) / this.zoom;
+      return { basis, slope, aspect, eye: mix([1, 1, distance], [focus, this.pan, basis[2]]) };
+    }
+
+    heading({ title, legend }) {
+      this.title.textContent = title;
+      this.legend.replaceChildren();
+      for (const { label, symbol, colors, low, high } of legend) {
+        const entry = element(this.legend, "span");
+        const swatch = element(entry, "i", `uv-${symbol}`);
+        swatch.style.color = colors[0];
+        if (low) swatch.style.background = `linear-gradient(to right, ${colors})`;
+        entry.append(low ? `${label}, ${low} to ${high}` : label);
+      }
+    }
+
+    show(film, index) {
+      this.film = film;
+      this.frame = film.frames[index];
+      this.heading(this.frame);
+      this.redraw();
+    }
+
+    redraw() {
+      if (!this.frame || this.host.ariaBusy === "true") return;
+      this.host.ariaBusy = "true";
+      requestAnimationFrame(() => {
+        this.host.ariaBusy = "false";
+        if (this.box.clientWidth && this.box.clientHeight && hasWebGL()) this.draw();
+      });
+    }
+
+    draw() {
+      const { window, renderer, light, view, actors } = studio();
+      const { film, frame, canvas } = this;
+      const { basis, slope, aspect, eye } = this.lens();
+      // At least 1.5 samples a pixel, since vtk.js does not smooth edges behind glass.
+      const shown = this.box.getBoundingClientRect().width / this.box.clientWidth;
+      const density = clamp(devicePixelRatio * shown, 1.5, 2.5);
+      canvas.width = Math.round(this.box.clientWidth * density);
+      canvas.height = Math.round(this.box.clientHeight * density);
+
+      const wanted = new Set(frame.meshes);
+      for (const [key, actor] of actors) {
+        if (wanted.has(key)) continue;
+        renderer.removeActor(actor);
+        actors.delete(key);
+      }
+      const thickness = density * clamp(this.box.clientWidth / 700, 0.7, 1.4);
+      for (const key of wanted) {
+        if (!actors.has(key)) {
+          actors.set(key, actorOf(film.meshes[key], film.ambient));
+          renderer.addActor(actors.get(key));
+        }
+        actors.get(key).getProperty().setLineWidth(film.meshes[key].width * thickness);
+      }
+
+      const { distance } = frame.camera;
+      const camera = renderer.getActiveCamera();
+      camera.setPosition(...eye);
+      camera.setFocalPoint(...mix([1, -distance, 0], [eye, basis[2], eye]));
+      camera.setViewUp(...basis[1]);
+      camera.setViewAngle((360 / Math.PI) * Math.atan(slope));
+      camera.setClippingRange(0.3 * distance, 2 * distance);
+      light.setPosition(...mix(film.light, basis));
+      view.setSize(canvas.width, canvas.height);
+      window.render();
+      canvas.getContext("2d").drawImage(view.getCanvas(), 0, 0);
+
+      this.words.replaceChildren();
+      for (const [point, text, kind] of frame.words) {
+        const [x, y, z] = basis.map((axis) => dot(axis, point) - dot(axis, eye));
+        const { style } = element(this.words, "span", `uv-${kind}`, text);
+        style.left = `${50 - (50 * x) / z / slope / aspect}%`;
+        style.top = `${50 + (50 * y) / z / slope}%`;
+      }
+      this.host.classList.add("uv-drawn");
+    }
+
+    dispose() {
+      this.observer.disconnect();
+    }
+  }
+
+  return { Viewer, hasWebGL, unpack };
+})();
