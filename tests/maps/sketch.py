@@ -1,0 +1,71 @@
+"""Small maps, drawn in metres and put on the globe by geodesics rather than by a projection."""
+
+import json
+
+import numpy as np
+import shapely
+from pyproj import Geod
+
+import uavlib as uv
+
+HELSINKI = (24.94, 60.17)
+EARTH = Geod(ellps="WGS84")
+
+
+def lonlat(x, y, origin=HELSINKI):
+    lon, lat, _ = EARTH.fwd(*origin, np.degrees(np.arctan2(x, y)), np.hypot(x, y))
+    return [round(lon, 9), round(lat, 9)]
+
+
+def ring(corners, origin=HELSINKI):
+    return [lonlat(x, y, origin) for x, y in [*corners, corners[0]]]
+
+
+def box(x0, y0, x1, y1, origin=HELSINKI):
+    return ring([(x0, y0), (x1, y0), (x1, y1), (x0, y1)], origin)
+
+
+def feature(coordinates, kind="Polygon", **tags):
+    """In a tag's name, two underscores stand for a colon."""
+    return {
+        "type": "Feature",
+        "properties": {name.replace("__", ":"): value for name, value in tags.items()},
+        "geometry": {"type": kind, "coordinates": coordinates},
+    }
+
+
+def house(*corners, **tags):
+    return feature([box(*corners)], **{"building": "yes", **tags})
+
+
+def part(*corners, **tags):
+    return feature([box(*corners)], building__part="yes", **tags)
+
+
+def collection(*features):
+    return {"type": "FeatureCollection", "features": list(features)}
+
+
+def read(*features, **options):
+    return uv.read_buildings(collection(*features), **options)
+
+
+def save(path, content, encoding="utf-8"):
+    text = content if isinstance(content, str) else json.dumps(content, ensure_ascii=False)
+    path.write_bytes(text.encode(encoding))
+    return path
+
+
+def roof(district, x, y):
+    """The highest roof over a point of the sketch, or 0."""
+    point = shapely.Point(district.to_local(*lonlat(x, y)))
+    return max((b.height for b in district.buildings if b.polygon.covers(point)), default=0)
+
+
+def summary(district):
+    """Each prism's height, and its area to the square metre."""
+    return sorted((round(b.height, 2), round(b.polygon.area)) for b in district.buildings)
+
+
+def reasons(district, outcome):
+    return [entry.reason for entry in district.report.entries if entry.outcome == outcome]

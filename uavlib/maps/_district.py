@@ -1,0 +1,132 @@
+"""A piece of a real city, in metres, that remembers where on Earth it is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from pyproj import CRS, Transformer
+
+from .. import _checks
+from .._checks import Array
+from ..scene import Building, Scene
+from . import _frame, _limits
+from ._features import pieces
+from ._report import Report
+
+MARGIN = 30.0  # the street round the outermost buildings is still on the map
+_PAVEMENT = 2.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class District:
+    """What `read_buildings` returns. x is metres east and y north of the south-west corner.
+
+    `buildings` has a prism for each outline or part. For each of them, `height_sources` says
+    "measured", "estimated" or "defaulted". `area` is (xmin, ymin, xmax, ymax), and `crs` is the
+    local coordinate system, for GeoPandas and pyproj.
+    """
+
+    buildings: tuple[Building, ...]
+    height_sources: tuple[str, ...]
+    area: tuple[float, float, float, float]
+    report: Report
+    crs: CRS
+    _file_crs: Any
+
+    def to_local(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Any, Any]:
+        """Degrees of WGS 84 to (x, y) in metres. Takes numbers or arrays."""
+        east, north = _pair("lon and lat", lon, lat)
+        if np.any(np.abs(north) > 90):
+            raise ValueError(f"lat is {north}, beyond 90 degrees: give the longitude first.")
+        return self._projection.transform(east, north)
+
+    def to_lonlat(self, x: ArrayLike, y: ArrayLike) -> tuple[Any, Any]:
+        """Metres to (longitude, latitude) in degrees of WGS 84. Takes numbers or arrays."""
+        east, north = _pair("x and y", x, y)
+        return self._projection.transform(east, north, direction="INVERSE")
+
+    def random_users(self, count: int = 8, seed: int = 0) -> Array:
+        """Users spread evenly over open ground, shape (count, 3), with z = 0.
+
+        They keep 2 m from any wall, and out of closed courtyards. With one seed, more users
+        means the same first users.
+        """
+        if _checks.count("count", count) > _limits.USERS:
+            raise ValueError(f"count is {count}, over the limit: give {_limits.USERS} or fewer.")
+        rng = np.random.default_rng(_checks.count("seed", seed, at_least=0))
+        spots = np.empty((0, 2))
+        while len(spots) < count:
+            tries = rng.uniform(self.area[:2], self.area[2:], (256, 2))
+            spots = np.vstack([spots, tries[shapely.contains_xy(self._streets, *tries.T)]])
+        return np.column_stack([spots[:count], np.zeros(count)])
+
+    def scene(
+        self,
+        users: ArrayLike,
+        base_station: ArrayLike | None = None,
+        *,
+        min_altitude: float = 50,
+        max_altitude: float | None = None,
+    ) -> Scene:
+        """These buildings with terminals among them, ready for `uavlib.place`.
+
+        As in the paper, the base station is by default 25 m up at the south-west corner:
+        here, on the open ground nearest to it.
+        """
+        if base_station is None:
+            way = shapely.shortest_line(self._streets, shapely.Point(self.area[:2]))
+            base_station = (*way.coords[0], 25)
+        scene = Scene(self.buildings, users, base_station, self.area, min_altitude, max_altitude)
+        for index in np.flatnonzero(self._metres_off(scene.terminals[:, :2]) > MARGIN):
+            name = "base_station" if index == 0 else f"users[{index - 1}]"
+            raise ValueError(
+                f"{name} at {tuple(scene.terminals[index].tolist())} is off the map, where the "
+                f"buildings are unknown: give local metres within {np.round(self.area).tolist()}."
+            )
+        return scene
+
+    def __repr__(self) -> str:
+        return (
+            f"<District: {len(self.buildings)} buildings and parts, "
+            f"{self.area[2]:.0f} m by {self.area[3]:.0f} m>"
+        )
+
+    def _metres_off(self, xy: Array) -> Array:
+        outside = np.hypot(*(xy - np.clip(xy, self.area[:2], self.area[2:])).T)
+        return np.where(np.isnan(outside), np.inf, outside)
+
+    @cached_property
+    def _projection(self) -> Transformer:
+        return _frame.transformer(_frame.LONLAT, self.crs)
+
+    @cached_property
+    def _streets(self) -> shapely.Geometry:
+        built = shapely.union_all([b.polygon for b in self.buildings])
+        built = built.buffer(_PAVEMENT, join_style="mitre")
+        blocks = [shapely.Polygon(block.exterior) for block in pieces(built, "Polygon")]
+        area = shapely.box(*self.area)
+        streets = area.difference(shapely.union_all(blocks))
+        if streets.area < area.area / 1000:
+            raise ValueError(
+                "The district has no open ground between its buildings: "
+                "read it with a wider window=, or give the positions yourself."
+            )
+        shapely.prepare(streets)
+        return streets
+
+
+def _pair(names: str, first: ArrayLike, second: ArrayLike) -> Any:
+    try:
+        both = np.array(np.broadcast_arrays(first, second), dtype=float)
+    except (TypeError, ValueError):
+        both = np.array(np.nan)
+    if not np.isfinite(both).all():
+        raise ValueError(
+            f"{names} are {first!r:.60} and {second!r:.60}: give finite numbers, as many of each."
+        )
+    return both

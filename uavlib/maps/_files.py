@@ -1,0 +1,110 @@
+"""Get bytes, text and JSON out of a file, however it was saved."""
+
+import bz2
+import codecs
+import gzip
+import json
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = {  # UTF-32 first, because its mark begins like that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_UNMARKED = ("utf-8", "cp1252", "cp1251", "gb18030", "cp932", "cp949", "latin-1")
+
+
+def locate(source: Any) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise ValueError(
+            f"Cannot read a {type(source).__name__}: give a file's path, a GeoDataFrame or GeoJSON."
+        )
+    path = Path(source).expanduser()
+    if not os.path.isfile(path):
+        cause = "is a folder" if os.path.isdir(path) else f"is not a file in or from {Path.cwd()}"
+        raise ValueError(
+            f"{str(source)[:200]!r} {cause}: give the path of a file on this computer."
+        )
+    return path
+
+
+def check_size(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise ValueError(
+            f"{name} is too large, over the limit of {limit / 1e6:g} MB: "
+            "export only the district that you need."
+        )
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The file's content, unpacked if it is gzip or bzip2."""
+    check_size(path.name, path.stat().st_size, limit)
+    try:
+        data = path.read_bytes()
+        if data.startswith(b"\x1f\x8b") or re.match(rb"BZh\d1AY&SY", data):
+            with (bz2 if data.startswith(b"BZh") else gzip).open(path) as packed:
+                data = packed.read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise ValueError(
+            f"{path.name} cannot be read ({error}): copy or export it again."
+        ) from None
+    check_size(f"{path.name}, unpacked,", len(data), limit)
+    if not data.strip():
+        raise ValueError(f"{path.name} is empty: export it again.")
+    return data
+
+
+def texts(data: bytes) -> Iterator[str]:
+    """Each way to decode the bytes, likeliest first.
+
+    A code page cannot be told from its bytes, but digits are the same in all of them,
+    so the caller takes the first text that makes sense.
+    """
+    marked = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)]
+    if not marked and data[:200].count(0) > len(data[:200]) / 4:
+        marked = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in marked[:1] or _UNMARKED:
+        try:
+            text = data.decode(encoding, errors="replace" if marked else "strict")
+        except UnicodeDecodeError:
+            continue
+        yield _unfenced(text)
+
+
+def _unfenced(text: str) -> str:
+    """Blank the code fence that comes along when text is copied from a web page."""
+    return re.sub(r"(?m)^```\w*[ \t]*(?=\r?$)", "", text) if "```" in text else text
+
+
+def first_character(data: bytes) -> str:
+    return next(texts(data[:4096])).lstrip(" \t\r\n\x1e")[:1]
+
+
+def read_json(data: bytes, name: str) -> Any:
+    """The JSON value, or a list of them if there is one to a line."""
+    problem = "it is nested too deeply"
+    for text in texts(data):
+        try:
+            values = list(_json_values(text))
+            return values[0] if len(values) == 1 else values
+        except RecursionError:
+            break
+        except ValueError as error:
+            problem = str(error)
+    raise ValueError(f"{name} is not valid JSON ({problem}): mend it there, or export it again.")
+
+
+def _json_values(text: str) -> Iterator[Any]:
+    decoder, gap, at = json.JSONDecoder(strict=False), re.compile(r"[^\s\x1e]"), 0
+    while start := gap.search(text, at):
+        value, at = decoder.raw_decode(text, start.start())
+        yield value
