@@ -131,7 +131,7 @@ def _raise(family: list[tuple[Feature, Height]], default: float, log: Log) -> It
         if tallest and not is_part(outline.tags):
             log.add(outline, "repaired", "no part is as high as the outline: kept it whole")
         yield Prism(outline.shape, body, own.outcome)
-        inside = outline.shape.buffer(2 * _solids.GRID)
+        inside = shapely.buffer(outline.shape, 2 * _solids.GRID)
         yield from (p for p in prisms if p.height > body or not inside.covers(p.shape))
         return
     if known and highest < body:
