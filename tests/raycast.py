@@ -1,4 +1,4 @@
-"""Line of sight by cutting each link with each footprint in Shapely. It shares no code with uavlib."""
+"""Line of sight by cutting each link with each footprint. It shares no code with uavlib."""
 
 import numpy as np
 import shapely

@@ -20,4 +20,5 @@ def columns(scene: Scene, spacing: float) -> Array:
             f"{len(scene.terminals)} terminals, over the limit of {MOST_LINKS:,} in all: "
             "give a wider spacing or a smaller area, or use method='exact'."
         )
-    return np.minimum(low[:2] + spacing * np.indices(counts.astype(int)).reshape(2, -1).T, high[:2])
+    steps = np.indices([int(count) for count in counts]).reshape(2, -1).T
+    return np.minimum(low[:2] + spacing * steps, high[:2])

@@ -8,7 +8,7 @@ from .blockage import _reaching_flight_region, cast_shadows, lowest_clear_altitu
 from .channel import Radio, snr_per_watt
 from .placement import NoLineOfSight, Placement, distances, evaluate
 from .power import best_rate_mbps
-from .sca import inner_loop
+from .sca import Settings, inner_loop
 from .scene import Scene
 
 __all__ = ["center", "free", "search_2d", "search_3d"]
@@ -52,7 +52,7 @@ def search_3d(scene: Scene, radio: Radio, *, spacing: float = 5) -> Placement:
         tried = rates(trial, level[trial])
         better = trial[tried > best[trial]]
         best[trial], levels[better] = np.maximum(tried, best[trial]), level[better]
-    winner = best.argmax(keepdims=True)
+    winner = np.array([best.argmax()])
     return evaluate(
         scene, radio, np.minimum(points(winner, levels[winner]), scene.bounds[1]), "3d-es"
     )
@@ -84,10 +84,17 @@ def center(scene: Scene, radio: Radio) -> Placement:
     return evaluate(scene, radio, [*scene.center, altitude], "center")
 
 
-def free(scene: Scene, radio: Radio, *, altitude: float | None = None) -> Placement:
-    """FREE: the inner loop at one `altitude`, blind to the buildings, then scored among them."""
+def free(
+    scene: Scene, radio: Radio, *, altitude: float | None = None, full_power: bool = False
+) -> Placement:
+    """FREE: the inner loop at one `altitude`, blind to the buildings, then scored among them.
+
+    `full_power` is not in the paper: see `sca.Settings`.
+    """
     layer = _at_altitude(scene, altitude)
-    flight = inner_loop(layer, radio, [*scene.center, layer.min_altitude])
+    flight = inner_loop(
+        layer, radio, [*scene.center, layer.min_altitude], Settings(full_power=full_power)
+    )
     if flight.stopped_by == "solver failure":
         raise RuntimeError("The solver failed on problem (27), so FREE has no answer to give.")
     return evaluate(scene, radio, flight.path[-1], "free")

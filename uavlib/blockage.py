@@ -49,7 +49,7 @@ class Polyhedron:
     def contains(self, points: ArrayLike) -> NDArray[np.bool_]:
         """One flag for each (x, y, z) row of `points`."""
         slack = _checks.rows("points", points, "x, y, z") @ self.normals.T - self.offsets
-        return (slack <= _GRAZING).all(axis=1)
+        return slack.max(axis=1) <= _GRAZING
 
 
 @dataclass(frozen=True, eq=False)
@@ -271,6 +271,7 @@ def _reaching_flight_region(shadows: Shadows, scene: Scene) -> Shadows:
     nearest[..., 2] = low[2]
     parted = ((shadows.normals * nearest).sum(axis=2) - shadows.offsets > CLEARANCE).any(axis=1)
     corners, rays = _corners_in_flight(shadows, scene)[..., :2], shadows._rays[..., :2]
-    parted |= ((corners < low[:2] - CLEARANCE) & (rays <= 0)).all(axis=1).any(axis=1)
-    parted |= ((corners > high[:2] + CLEARANCE) & (rays >= 0)).all(axis=1).any(axis=1)
+    before = (corners.max(axis=1) < low[:2] - CLEARANCE) & (rays.max(axis=1) <= 0)
+    beyond = (corners.min(axis=1) > high[:2] + CLEARANCE) & (rays.min(axis=1) >= 0)
+    parted |= (before | beyond).any(axis=1)
     return shadows[~parted]

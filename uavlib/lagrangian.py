@@ -99,7 +99,7 @@ def lagrangian_relaxation(
             position,
             settings,
             shadows=shadows,
-            switches=None if settings.reset_switches else switches,
+            switches=switches,
             multipliers=multipliers,
             constant=constant,
         )

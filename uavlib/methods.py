@@ -55,7 +55,7 @@ def place(
         method: "exact" (the certified optimum), "lr" (the paper's Algorithm 2), or one of the
             paper's benchmarks: "3d-es", "2d-es", "center" and "free".
         options: `node_limit` for "exact"; any field of `sca.Settings` for "lr"; `spacing` for
-            "3d-es" and "2d-es"; `altitude` for "2d-es" and "free".
+            "3d-es" and "2d-es"; `altitude` for "2d-es" and "free"; `full_power` for "free".
 
     Raises:
         NoLineOfSight: If "exact", "lr" or "center" finds no allowed position that sees every

@@ -40,7 +40,6 @@ class Settings:
         prune: Drop redundant shadows first (Section V-C).
         solver: "clarabel", or "cvxpy" to build each problem (27) in full with CVXPY.
         full_power: Not in the paper. Let both hops use their whole budget while the UAV moves.
-        reset_switches: Not in the paper. Start each inner loop with undecided switches.
     """
 
     multiplier: float = 1
@@ -55,7 +54,6 @@ class Settings:
     prune: bool = True
     solver: str = "clarabel"
     full_power: bool = False
-    reset_switches: bool = False
 
     def __post_init__(self) -> None:
         for name in ("multiplier", "inner_tolerance", "start_altitude"):
@@ -110,7 +108,7 @@ def tangents(radio: Radio, ranges: ArrayLike, powers_w: ArrayLike) -> tuple[Arra
     """A and B of (21) to (26): each link's rate, and the rate it loses per metre of range."""
     ranges = np.maximum(ranges, 1.0)
     bandwidths = radio.bandwidths_mhz(len(ranges) - 1)
-    snr = snr_per_watt(radio, ranges) * powers_w
+    snr = snr_per_watt(radio, ranges) * np.asarray(powers_w, dtype=float)
     slopes = bandwidths * radio.los_exponent * snr / (ranges * (1 + snr) * np.log(2))
     return rate_mbps(bandwidths, snr), slopes
 
@@ -229,5 +227,27 @@ def _step(
     step, rate, chosen = solution
     switches = (faces & ~favourite).astype(float)
     switches[free] = np.clip(chosen, 0, 1)
+    position = np.clip(here.position + step, low, high)
+    undecided = (favourite == faces).all(axis=1)
+    if undecided.any():
+        leaning, allowed = _lean_to_farthest_face(shadows, here.switches, position, constant)
+        switches[undecided & allowed] = leaning[undecided & allowed]
     penalty = (costs * switches + multipliers[:, None] * here.switches**2).sum()
-    return np.clip(here.position + step, low, high), switches, rate - float(penalty)
+    return position, switches, rate - float(penalty)
+
+
+def _lean_to_farthest_face(
+    shadows: Shadows, switches: Array, position: Array, constant: float
+) -> tuple[Array, np.ndarray]:
+    """Break the tie among equal switches, and say for which shadows (9) and (14) allow it.
+
+    While a shadow's switches are equal, all values with the same sum solve (27). A solver picks
+    one by accident, and the pick decides the face for good. We lean toward the face that the UAV
+    is farthest outside, as an interior-point solver usually does.
+    """
+    faces = shadows.faces
+    slack = np.where(faces, shadows.slack(position), 0)
+    lean = slack - faces * slack.sum(axis=1, keepdims=True) / faces.sum(axis=1, keepdims=True)
+    leaning = switches - 0.1 * lean / constant
+    allowed = (slack + constant * leaning >= CLEARANCE) & (leaning >= 0) & (leaning <= 1)
+    return leaning, (allowed | ~faces).all(axis=1)

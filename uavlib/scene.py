@@ -174,7 +174,7 @@ class Scene:
     def _refuse_buried_terminals(self) -> None:
         terminals = self.terminals
 
-        def describe(index: int) -> str:
+        def describe(index: np.integer) -> str:
             name = "base_station" if index == 0 else f"users[{index - 1}]"
             return f"{name} at {tuple(terminals[index].tolist())}"
 

@@ -4,6 +4,7 @@
 to the same solver, which is much faster.
 """
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,7 +69,9 @@ def solve_with_cvxpy(problem: Subproblem) -> Solution | None:
         ]
     convex = cp.Problem(cp.Maximize(objective), constraints)
     try:
-        convex.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND)
+        with warnings.catch_warnings():  # an inaccurate answer is refused below
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            convex.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND)
     except cp.SolverError:
         return None
     if convex.status != cp.OPTIMAL:
@@ -112,12 +115,14 @@ def solve_with_clarabel(problem: Subproblem) -> Solution | None:
 
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    settings.iterative_refinement_enable = False
+    settings.iterative_refinement_enable = False  # a third of the time, for digits we do not use
     kinds = [clarabel.NonnegativeConeT(len(linear))] + [clarabel.SecondOrderConeT(4)] * (links + 1)
     q = np.concatenate([[0, 0, 0, -1], p.costs])
     no_quadratic_term = csc_array((n + 4, n + 4))
     found = clarabel.DefaultSolver(no_quadratic_term, q, a, dense[:, 4], kinds, settings).solve()
-    if found.status != clarabel.SolverStatus.Solved:
+    # Theorem 2 makes every rate constraint tight, and the solver can then stop a little early.
+    nearly = found.status == clarabel.SolverStatus.AlmostSolved and found.r_prim < 1e-6
+    if found.status != clarabel.SolverStatus.Solved and not nearly:
         return None
     v = np.array(found.x)
     return v[:3], float(v[3]), v[4:]

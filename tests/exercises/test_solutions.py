@@ -1,0 +1,87 @@
+"""Every worked solution in the book runs, and passes the checker of its exercise."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+
+import uavlib as uv
+from uavlib.exercises import _checkers, check
+
+CHAPTERS = sorted((Path(__file__).parents[2] / "book").glob("0*.ipynb"))
+CHECK = re.compile(r'^check\("(\w+)", (\w+)\)', re.MULTILINE)
+each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+
+
+def read(path):
+    cells = nbformat.read(path, as_version=4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    stubs = [c.source for c in cells if c.cell_type == "code" and CHECK.search(c.source)]
+    return prose, stubs
+
+
+def solutions(prose):
+    return re.findall(r'<details class="solution">(.*?)</details>', prose, re.DOTALL)
+
+
+def fresh_names():
+    return {
+        "np": np,
+        "uv": uv,
+        "scene": uv.manhattan(8, seed=1),
+        "radio": uv.Radio(),
+        "check": check,
+    }
+
+
+@each_chapter
+def test_solutions_run_and_pass_their_checkers(path):
+    prose, stubs = read(path)
+    names = fresh_names()
+    for code in re.findall(r"```python\n(.*?)```", "".join(solutions(prose)), re.DOTALL):
+        exec(code, names)
+    assert len(stubs) >= 2
+    for stub in stubs:
+        exercise, function = CHECK.search(stub).groups()
+        for seed in range(3):
+            verdict = check(exercise, names[function], seed)
+            assert verdict, f"{exercise}: {verdict}"
+
+
+@each_chapter
+def test_an_untouched_exercise_is_reported_as_not_attempted(path):
+    for stub in read(path)[1]:
+        names = fresh_names()
+        exec(stub, names)
+        exercise, function = CHECK.search(stub).groups()
+        assert check(exercise, names[function], 0).message.startswith("Not attempted")
+
+
+@each_chapter
+def test_a_chapter_has_four_exercises_with_hints_and_three_concept_questions(path):
+    prose, _ = read(path)
+    assert prose.count('<details class="hint">') == len(solutions(prose)) >= 4
+    assert 3 <= prose.count('class="choice right"') < prose.count('class="choice wrong"')
+
+
+def test_every_checker_belongs_to_one_exercise():
+    used = [CHECK.search(stub)[1] for path in CHAPTERS for stub in read(path)[1]]
+    assert sorted(used) == sorted(_checkers())
+
+
+@pytest.mark.parametrize("exercise", _checkers())
+@pytest.mark.parametrize("nonsense", ["text", 0, [], (1, 2), np.nan, {}], ids=repr)
+def test_nonsense_gets_feedback_and_no_traceback(exercise, nonsense):
+    assert check(exercise, lambda *arguments: nonsense, 0).message.startswith("✗")
+
+
+def test_an_exception_in_the_answer_is_explained():
+    verdict = check(next(iter(_checkers())), lambda *arguments: 1 / 0)
+    assert not verdict and "ZeroDivisionError" in verdict.message
+
+
+def test_an_unknown_exercise_is_refused():
+    with pytest.raises(ValueError, match="no exercise 'flying'"):
+        check("flying", abs)

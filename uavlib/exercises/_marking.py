@@ -1,0 +1,61 @@
+"""What every checker needs: call the student's function safely, and read its answer."""
+
+import copy
+import reprlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+
+Answer = Callable[..., Any]
+Checker = Callable[[Answer, np.random.Generator], None]
+
+
+class Mistake(Exception):
+    """The answer is wrong. The message tells the student how."""
+
+
+class Unattempted(Exception):
+    """The function is still as the book left it."""
+
+
+def guarded(answer: Answer) -> Answer:
+    """The student's function, working on copies, with its exceptions turned into feedback."""
+
+    def call(*arguments: Any) -> Any:
+        copies = [copy.copy(a) if isinstance(a, np.ndarray | list) else a for a in arguments]
+        try:
+            result = answer(*copies)
+        except Exception as error:
+            given = ", ".join(reprlib.repr(argument) for argument in arguments)
+            raise Mistake(f"Given {given}, it raised {type(error).__name__}: {error}") from error
+        if result is None or result is Ellipsis:
+            raise Unattempted
+        return result
+
+    return call
+
+
+def numbers(result: Any, shape: tuple[int, ...] = (), what: str = "the answer") -> Array:
+    """A result as finite numbers of this shape, where -1 stands for any length."""
+    wanted = "one number" if shape == () else f"shape {shape}".replace("-1", "any")
+    try:
+        array = np.asarray(result, dtype=float)
+    except (TypeError, ValueError):
+        raise Mistake(f"Expected {wanted} for {what}, but got {reprlib.repr(result)}.") from None
+    if array.ndim != len(shape) or any(
+        n not in (-1, m) for n, m in zip(shape, array.shape, strict=True)
+    ):
+        raise Mistake(f"Expected {wanted} for {what}, but got shape {array.shape}.")
+    if not np.isfinite(array).all():
+        raise Mistake(f"There is a NaN or an infinity in {what}.")
+    return array
+
+
+def parts(result: Any, *names: str) -> tuple[Any, ...]:
+    """A result that should be a tuple of the things named."""
+    if not isinstance(result, tuple | list) or len(result) != len(names):
+        raise Mistake(f"Return {len(names)} things, ({', '.join(names)}).")
+    return tuple(result)

@@ -1,0 +1,57 @@
+"""Results on disk: compressed JSON, a list for each column, with a format version."""
+
+import json
+import lzma
+import os
+from pathlib import Path
+
+import pandas as pd
+
+VERSION = 1
+
+COLUMNS = {
+    "users": "int64",
+    "density": "float64",
+    "bs_power_dbm": "float64",
+    "uav_power_dbm": "float64",
+    "seed": "int64",
+    "scheme": "object",
+    "rate_mbps": "float64",
+    "altitude_m": "int64",
+    "clear": "bool",
+    "converged": "boolean",
+    "rounds": "Int64",
+    "upper": "object",
+    "lower": "object",
+    "last_inner": "object",
+}
+
+BOOK_RESULTS = Path(__file__).with_name("results.json.xz")
+
+
+def save(results: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    """Write the table that `run` returned. An older file is replaced only by a whole new one."""
+    if set(results.columns) != set(COLUMNS):
+        odd = sorted(set(results.columns) ^ set(COLUMNS))
+        raise ValueError(f"results differs from a table of `run` in the columns {odd}: use to_csv.")
+    columns = results.astype(object).where(results.notna(), None).to_dict("list")
+    text = json.dumps({"version": VERSION, "columns": columns}, separators=(",", ":"))
+    draft = Path(f"{os.fspath(path)}.partial")
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    draft.write_bytes(lzma.compress(text.encode()))
+    draft.replace(path)
+
+
+def load(path: str | os.PathLike[str] | None = None) -> pd.DataFrame:
+    """Read what `save` wrote. With no path, the book's own sweep: `paper_cases`, 500 drops each."""
+    path = Path(path or BOOK_RESULTS)
+    try:
+        stored = json.loads(lzma.decompress(path.read_bytes()))
+        version = stored["version"]
+        if version == VERSION:
+            return pd.DataFrame(stored["columns"]).astype(COLUMNS)
+    except (OSError, lzma.LZMAError, ValueError, KeyError, TypeError) as error:
+        raise ValueError(
+            f"{path} cannot be read as results ({error}): give a file from save."
+        ) from None
+    raise ValueError(f"{path} has format version {version}, not {VERSION}: upgrade uavlib.")
