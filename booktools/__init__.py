@@ -3,8 +3,7 @@
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-BUILD = ROOT / "_build"
-SITE = BUILD / "html"
+SITE = ROOT / "_build" / "html"
 
 
 class BuildError(Exception):

@@ -52,12 +52,12 @@ def execute(path: Path, folder: Path, root: Path = ROOT) -> NotebookNode:
     return notebook
 
 
-def execute_all(paths: list[Path], cache: Path) -> dict[Path, NotebookNode]:
+def execute_all(paths: list[Path], cache: Path, root: Path = ROOT) -> dict[Path, NotebookNode]:
     """Two notebooks at a time. One failure does not waste the others' work."""
     import matplotlib.font_manager  # noqa: F401  (its first import warns, so let that be here)
 
     with ThreadPoolExecutor(2) as pool:
-        jobs = {path: pool.submit(execute, path, cache / path.stem) for path in paths}
+        jobs = {path: pool.submit(execute, path, cache / path.stem, root) for path in paths}
     faults = [str(job.exception()) for job in jobs.values() if job.exception()]
     if faults:
         raise BuildError("\n\n".join(faults))

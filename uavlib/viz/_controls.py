@@ -52,7 +52,7 @@ def _text(value: Any, digits: int) -> str:
     if isinstance(value, Real) and not isinstance(value, bool):
         whole = isinstance(value, Integral) or (float(value).is_integer() and abs(value) < 1e9)
         text = str(int(float(value))) if whole else f"{round(float(value), 14) + 0:.{digits}g}"
-        return text.replace("-", "−", 1) if value < 0 else text
+        return "−" + text[1:] if text.startswith("-") else text
     return str(value)
 
 

@@ -1,0 +1,22 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Chapters
+    chapters:
+      - file: book/01-geometry
+      - file: book/02-channel
+      - file: book/03-power
+      - file: book/04-sca
+      - file: book/05-lagrangian
+      - file: book/06-simulations
+      - file: book/07-optimum
+      - file: book/08-district
+  - caption: Reference
+    chapters:
+      - file: book/primer
+      - file: book/notation
+      - file: book/paper-map
+      - file: book/errata
+      - file: book/api
+      - file: book/teaching
+      - file: book/bibliography

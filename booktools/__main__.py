@@ -1,0 +1,83 @@
+"""What the Makefile does, for systems without make. Run it from the repository's root."""
+
+import argparse
+import os
+import subprocess
+import sys
+
+from . import ROOT, SITE, BuildError
+
+
+def _run(*commands: list[str]) -> None:
+    """Run every one of these Python modules, and then fail if any did."""
+    failed = [
+        c for c in commands if subprocess.run([sys.executable, "-m", *c], cwd=ROOT).returncode
+    ]
+    if failed:
+        raise BuildError("Failed: " + "; ".join(" ".join(command[:3]) for command in failed))
+
+
+def book() -> None:
+    """build the site and its slides into _build/html"""
+    from .site import build
+
+    build()
+    print(f"The book is at {(SITE / 'index.html').as_uri()}")
+
+
+def slides() -> None:
+    """build only the decks, into _build/html/slides"""
+    from .site import add_figures_and_decks, executed
+
+    add_figures_and_decks(executed(), ROOT, SITE)
+    print(f"The decks are in {SITE / 'slides'}")
+
+
+def pdf() -> None:
+    """print the book to _build/book.pdf (needs Chromium, Chrome or Edge)"""
+    from .pdf import print_book
+
+    book()
+    print(f"The PDF is at {print_book()}")
+
+
+def test() -> None:
+    """build the book; run the unit tests, every notebook and the browser tests"""
+    from .contents import notebooks
+
+    book()
+    os.environ["OMP_NUM_THREADS"] = "1"  # two processes already fill two cores
+    chapters = [str(path.relative_to(ROOT)) for path in notebooks()]
+    _run(
+        ["pytest", "tests", "--ignore=tests/browser", "-n2"],
+        ["pytest", "--nbval-lax", "--nbval-current-env", "-n2", "--dist=loadscope", *chapters],
+        ["pytest", "tests/browser", "-n2"],
+    )
+
+
+def lint() -> None:
+    """check style and types"""
+    _run(["ruff", "check"], ["ruff", "format", "--check"], ["mypy"])
+
+
+def lab() -> None:
+    """open the chapters in JupyterLab"""
+    _run(["jupyterlab", "--ServerApp.root_dir=.", "book/index.ipynb"])
+
+
+def main() -> None:
+    tasks = {task.__name__: task for task in (book, slides, pdf, test, lint, lab)}
+    parser = argparse.ArgumentParser(prog="python -m booktools", description=__doc__)
+    choices = parser.add_subparsers(dest="task", required=True)
+    for name, task in tasks.items():
+        choices.add_parser(name, help=task.__doc__)
+    try:
+        tasks[parser.parse_args().task]()
+    except BuildError as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()

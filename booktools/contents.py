@@ -1,0 +1,24 @@
+"""The book's title and pages, as _config.yml and _toc.yml give them."""
+
+from pathlib import Path
+
+import yaml
+from sphinx_external_toc.parsing import parse_toc_yaml
+
+from . import ROOT
+
+
+def book_title(root: Path = ROOT) -> str:
+    return yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))["title"]
+
+
+def pages(root: Path = ROOT) -> list[Path]:
+    """Each page's source file, in reading order."""
+    contents = parse_toc_yaml(root / "_toc.yml")
+    names = [contents.root.docname, *contents.root.child_files()]
+    paths = [root / f"{name}.ipynb" for name in names]
+    return [path if path.exists() else path.with_suffix(".md") for path in paths]
+
+
+def notebooks(root: Path = ROOT) -> list[Path]:
+    return [page for page in pages(root) if page.suffix == ".ipynb"]

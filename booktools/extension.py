@@ -1,0 +1,76 @@
+"""The Sphinx extension that gives Jupyter Book the executed chapters, their figures and decks."""
+
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.errors import SphinxError
+
+from . import BuildError
+from .contents import notebooks
+from .markup import mark_summaries
+from .site import add_figures_and_decks, executed
+from .slides import has_slides
+
+_notebooks: dict[str, nbformat.NotebookNode] = {}
+
+
+def _prepare(app: Sphinx) -> None:
+    root = Path(app.srcdir)
+    try:
+        done = executed(root)
+        add_figures_and_decks(done, root, Path(app.outdir))
+    except BuildError as error:
+        raise SphinxError(str(error)) from None
+    _notebooks.clear()
+    _notebooks.update({f"book/{path.stem}": done[path] for path in notebooks(root)})
+
+
+def _read(app: Sphinx, name: str, source: list[str]) -> None:
+    if name not in _notebooks:
+        source[0] = mark_summaries(source[0])
+        return
+    notebook = nbformat.from_dict(_notebooks[name])
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = mark_summaries(cell.source)
+    stem = Path(name).name
+    links = f'<a href="../_sources/{name}.ipynb" download="{stem}.ipynb">Download the notebook</a>'
+    if has_slides(notebook):
+        links += f'<a href="../slides/{stem}.html">Slides</a>'
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and cell.source.lstrip().startswith("# "):
+            title, _, rest = cell.source.lstrip().partition("\n")
+            cell.source = f'{title}\n\n<div class="chapter-links">{links}</div>\n\n{rest}'
+            break
+    source[0] = nbformat.writes(notebook)
+
+
+def _always_reread(app: Sphinx, *_: Any) -> list[str]:
+    """Sphinx cannot tell that a change in the library has changed a notebook's outputs."""
+    return list(_notebooks)
+
+
+def _trim(app: Sphinx, name: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    """Drop Thebe, which Jupyter Book always adds and which would load code from another site."""
+    for kind in ("script_files", "css_files"):
+        context[kind] = [
+            file
+            for file in context[kind]
+            if "thebe" not in f"{file.filename}{file.attributes.get('body', '')}".lower()
+        ]
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("builder-inited", _prepare)
+    app.connect("env-get-outdated", _always_reread)
+    app.connect("source-read", _read)
+    app.connect("html-page-context", _trim, priority=900)
+    app.set_html_assets_policy("always")  # captions may hold a page's only mathematics
+    for name in ("figure.css", "controls.css", "folds.css", "site.css"):
+        app.add_css_file(name, priority=900)
+    app.add_js_file("mathjax-config.js", priority=100)
+    for name in ("viewer.js", "figures.js"):
+        app.add_js_file(name, loading_method="defer")
+    return {"parallel_read_safe": True}

@@ -1,0 +1,65 @@
+"""What a reader does to a page, and sees."""
+
+from booktools.browser import settle
+
+# The picture's words, a checksum of its pixels, and the share of them that is not blank.
+_LOOK = """figure => {
+  const source = figure.querySelector(".uv-drawn canvas") ?? figure.querySelector("img");
+  const words = figure.querySelector(".uv-picture").textContent;
+  // A page opened from a file may not read its own images, but each is named by its checksum.
+  if (source.localName === "img") return { state: source.src, ink: source.naturalWidth ? 1 : 0 };
+  const { data } = source.getContext("2d").getImageData(0, 0, source.width, source.height);
+  let sum = 0, ink = 0;
+  for (let i = 0; i < data.length; i += 4) {
+    sum = (sum * 31 + data[i] + 3 * data[i + 1] + 7 * data[i + 2]) | 0;
+    ink += data[i + 3] > 0 && data[i] < 250 && data[i] + data[i + 1] + data[i + 2] > 60;
+  }
+  return { state: sum + words, ink: (4 * ink) / data.length };
+}"""
+
+
+def look(figure):
+    """Something that is equal only for equal pictures. Fails if the picture is blank or black."""
+    settle(figure)
+    assert "uv-failed" not in (figure.get_attribute("class") or "")
+    seen = figure.evaluate(_LOOK)
+    assert seen["ink"] > 0.03
+    return seen["state"]
+
+
+def is_3d(figure):
+    return figure.locator("canvas").count() > 0
+
+
+def positions(control):
+    return control.evaluate("c => c.options?.length ?? Number(c.max) + 1")
+
+
+def move(control, position):
+    control.evaluate(
+        "(c, value) => { c.value = value; c.dispatchEvent(new Event('input', {bubbles: true})) }",
+        str(position),
+    )
+
+
+def drag(figure):
+    canvas, mouse = figure.locator("canvas"), figure.page.mouse
+    canvas.hover()
+    box = canvas.bounding_box()
+    mouse.down()
+    mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 0.55 * box["height"])
+    mouse.up()
+
+
+def broken_mathematics(page, within):
+    """Formulas that failed, and TeX or Markdown that was left raw."""
+    return page.evaluate(
+        r"""within => {
+          const copy = document.querySelector(within).cloneNode(true);
+          const failed = [...copy.querySelectorAll("mjx-merror")].map(e => e.dataset.mjxError);
+          copy.querySelectorAll("mjx-container, pre, code, script, style").forEach(e => e.remove());
+          const raw = /.{0,30}(\$|\\[a-zA-Z(\[]|```|\*\*\w).{0,30}/g;
+          return [...failed, ...(copy.textContent.match(raw) ?? [])];
+        }""",
+        within,
+    )

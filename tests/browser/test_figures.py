@@ -1,0 +1,125 @@
+"""How a stored figure behaves under a reader's hands, on small figures made for the purpose."""
+
+import pytest
+from browser.reader import drag, look, move
+from playwright.sync_api import expect
+
+import uavlib as uv
+from booktools import assets
+from booktools.browser import settle
+from booktools.markup import page as wrap
+from uavlib import viz
+from uavlib.viz._explore import Exhibit
+from uavlib.viz._stored import store
+
+NO_WEBGL = """const real = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+  return kind.includes("webgl") ? null : real.call(this, kind, ...rest);
+};"""
+
+
+def plot(a, b, c):
+    figure, ax = viz.axes(ylim=(0, 9))
+    ax.plot([a, b, c])
+    return figure
+
+
+def view(height):
+    return viz.View(uv.manhattan(2, blocks=2), (100, 100, height), top=150)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("figures")
+    controls = {
+        "a": viz.Play([1, 2, 3], "Step"),
+        "b": viz.Slider([4, 5], "Power", "dBm"),
+        "c": viz.Choice({"low": 0, "high": 8}, "Kind"),
+    }
+    flat = store(Exhibit(plot, controls, "A plot.", "A line."), folder / "frames")
+    heights = {"height": viz.Slider([60, 120], "Height")}
+    solid = store(Exhibit(view, heights, "A view.", "A city."), folder / "frames")
+    assets.install(folder, [folder / "frames"])
+    (folder / "book").mkdir()
+    path = folder / "book" / "page.html"
+    path.write_text(wrap("Figures", flat + 20 * solid, ["print.css"], []), encoding="utf-8")
+    return path
+
+
+def test_each_combination_of_three_controls_has_its_own_picture(path, visit):
+    figure = visit(path).locator(".uv-figure").first
+    seen = set()
+    for a, b, c in [(a, b, c) for a in range(3) for b in range(2) for c in range(2)]:
+        for control, position in zip(figure.locator("input, select").all(), (a, b, c), strict=True):
+            move(control, position)
+        seen.add(look(figure))
+    assert len(seen) == 12
+
+
+def test_a_slider_works_by_keyboard_and_reads_out_its_unit(path, visit):
+    figure = visit(path).locator(".uv-figure").first
+    before = look(figure)
+    figure.get_by_label("Power").press("ArrowRight")
+    assert look(figure) != before
+    assert figure.locator("output").nth(1).inner_text() == "5 dBm"
+    assert figure.get_by_label("Power").get_attribute("aria-valuetext") == "5 dBm"
+
+
+def test_play_runs_to_the_end_and_stops(path, visit):
+    figure = visit(path).locator(".uv-figure").first
+    figure.get_by_role("button", name="Play").click()
+    expect(figure.get_by_label("Step")).to_have_value("2", timeout=60_000)
+    expect(figure.get_by_role("button", name="Play")).to_be_visible()
+
+
+def test_the_camera_outlives_a_change_of_frame_until_it_is_reset(path, visit):
+    figure = visit(path).locator(".uv-figure").nth(1)
+    home = look(figure)
+    drag(figure)
+    figure.get_by_label("Zoom in").click()
+    turned = look(figure)
+    move(figure.locator("input"), 1)
+    assert look(figure) not in (home, turned)
+    move(figure.locator("input"), 0)
+    assert look(figure) == turned != home
+    figure.get_by_label("Reset the view").click()
+    assert look(figure) == home
+    figure.locator("canvas").press("ArrowLeft")
+    assert look(figure) != home
+
+
+def test_the_wheel_scrolls_the_page_and_zooms_only_with_control(path, visit):
+    page = visit(path)
+    figure = page.locator(".uv-figure").nth(1)
+    home = look(figure)
+    figure.locator("canvas").hover()
+    top = page.evaluate("scrollY")
+    page.mouse.wheel(0, 60)
+    page.wait_for_function(f"scrollY >= {top} + 60")
+    assert look(figure) == home
+    figure.locator("canvas").hover()
+    before = figure.locator(".uv-words").inner_html()
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -60)
+    page.wait_for_function(
+        "([words, before]) => words.innerHTML !== before",
+        arg=[figure.locator(".uv-words").element_handle(), before],
+    )
+    assert look(figure) != home
+
+
+def test_views_load_when_near_and_outnumber_the_webgl_contexts(path, visit):
+    views = visit(path).locator(".uv-figure:has(canvas)").all()
+    assert views[-1].locator(".uv-drawn").count() == 0
+    assert len({look(view) for view in views}) == 1
+    drag(views[0])
+    assert look(views[0]) != look(views[-1])
+
+
+def test_a_still_picture_stands_in_without_webgl(path, visit):
+    figure = visit(path, script=NO_WEBGL).locator(".uv-figure").nth(1)
+    settle(figure)
+    expect(figure.locator("img")).to_be_visible()
+    expect(figure.locator("img")).not_to_have_js_property("naturalWidth", 0)
+    expect(figure.locator(".uv-legend")).to_contain_text("base station")
+    expect(figure.locator(".uv-controls")).to_contain_text("WebGL")

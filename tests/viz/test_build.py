@@ -1,0 +1,89 @@
+"""Running chapters, and cutting them into slides."""
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from booktools import BuildError
+from booktools.contents import notebooks
+from booktools.execute import code_cells, execute, fingerprint
+from booktools.markup import markdown
+from booktools.slides import deck
+
+
+def write(path, code, prose="# Title"):
+    nbformat.write(new_notebook(cells=[new_markdown_cell(prose), new_code_cell(code)]), path)
+    return path
+
+
+def test_new_prose_reuses_the_old_outputs(tmp_path):
+    def run(prose):
+        path = write(tmp_path / "a.ipynb", "import uuid; print(uuid.uuid4())", prose)
+        return execute(path, tmp_path / "cache", tmp_path)
+
+    first, second = run("# Old"), run("# New")
+    assert second.cells[0].source == "# New"
+    assert second.cells[1].outputs == first.cells[1].outputs != []
+
+
+def test_new_code_library_pins_or_data_do_not(tmp_path):
+    seen = {fingerprint(write(tmp_path / "a.ipynb", code), tmp_path) for code in "12"}
+    for name in ("uavlib/viz/a.py", "uavlib/data.npz", "requirements.txt", "book/data/a.csv"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text("changed")
+        seen.add(fingerprint(tmp_path / "a.ipynb", tmp_path))
+    assert len(seen) == 6
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        (
+            "from uavlib import viz\n"
+            "viz.explore(lambda n: viz.axes(title=str(1 / n)), n=viz.Slider([1, 0], 'N'), "
+            "caption='A.', alt='B.')",
+            "ZeroDivisionError",
+        ),
+        ("import warnings; warnings.warn('careful')", "standard error"),
+        ("import ipywidgets; ipywidgets.IntSlider()", "dead on the site"),
+    ],
+)
+def test_a_faulty_chapter_fails_and_is_not_remembered(code, message, tmp_path):
+    with pytest.raises(BuildError, match=message):
+        execute(write(tmp_path / "a.ipynb", code), tmp_path / "cache", tmp_path)
+    assert not (tmp_path / "cache" / "outputs.ipynb").exists()
+
+
+def test_a_summary_may_hold_mathematics():
+    soup = BeautifulSoup(
+        markdown("<details>\n<summary>If $a<b$</summary>\n</details>"), "html.parser"
+    )
+    assert soup.select_one("summary .math").text == r"\(a<b\)"
+
+
+def test_slides_follow_the_cells():
+    cells = [
+        new_markdown_cell("# Title"),
+        new_code_cell(outputs=[new_output("stream", text="1 < 2")]),
+    ]
+    cells[0].metadata["slides"] = [{"title": "One", "body": "$a_1 * b_2 * c$", "notes": "Ask."}]
+    cells[1].metadata["slides"] = [{"title": "Two", "output": True}]
+    soup = BeautifulSoup(deck(new_notebook(cells=cells), "a", "Book"), "html.parser")
+    assert [title.text for title in soup.select("h1, h2")] == ["Title", "One", "Two"]
+    assert soup.select_one(".math").text == r"\(a_1 * b_2 * c\)"
+    assert (soup.aside.text.strip(), soup.pre.text) == ("Ask.", "1 < 2")
+
+
+@pytest.mark.parametrize(
+    "slide", [{"body": "A"}, {"title": "A", "note": "B"}, {"title": "A", "output": True}]
+)
+def test_a_faulty_slide_is_refused(slide):
+    cell = new_markdown_cell("# Title", metadata={"slides": [slide]})
+    with pytest.raises(BuildError, match="slide"):
+        deck(new_notebook(cells=[cell]), "a", "Book")
+
+
+def test_chapters_are_committed_without_outputs():
+    for path in notebooks():
+        assert not any(cell.outputs for cell in code_cells(nbformat.read(path, 4))), path.name
