@@ -4,17 +4,21 @@ import numpy as np
 import pyscipopt as scip
 
 import uavlib as uv
-from uavlib.blockage import CLEARANCE, cast_shadows, prune
+from uavlib.blockage import CLEARANCE, _reaching_flight_region, cast_shadows, prune
+from uavlib.sca import big_m
 
 
-def scip_big_m(scene: uv.Scene, radio: uv.Radio, seconds: float = 60) -> uv.Placement | None:
+def scip_big_m(scene: uv.Scene, radio: uv.Radio, nested: bool = True) -> uv.Placement | None:
     """SCIP on the pruned big-M model of Theorem 1, or None if it proves that nothing is clear.
 
     With the default bandwidths, Theorem 2 makes the best position the one that minimises
     max(K d_B^α / P_B, Σ d_k^α / P_V). Lengths are in units of 100 m, to suit SCIP's tolerances.
+    Shadows that miss the flight region are pruned and, if `nested`, those inside another too.
     """
     assert radio.bs_bandwidth_mhz is None, "this model needs the default bandwidths"
-    shadows = prune(cast_shadows(scene), scene)
+    shadows = cast_shadows(scene)
+    constant = big_m(scene, shadows) / 100
+    shadows = prune(shadows, scene) if nested else _reaching_flight_region(shadows, scene)
     low, high = scene.bounds
     # No optimum is farther from the terminals than a known clear point is from any of them.
     above_center = [*scene.center, uv.lowest_clear_altitude(scene, scene.center)[0]]
@@ -24,7 +28,7 @@ def scip_big_m(scene: uv.Scene, radio: uv.Radio, seconds: float = 60) -> uv.Plac
 
     model = scip.Model()
     model.hideOutput()
-    model.setParams({"limits/time": seconds, "limits/gap": 1e-6, "numerics/feastol": 1e-7})
+    model.setParams({"limits/gap": 1e-6, "numerics/feastol": 1e-7})
     x = [model.addVar(lb=lo, ub=hi) for lo, hi in zip(low, high, strict=True)]
     cost = model.addVar()
     costs = [scip.quicksum((x[i] - t[i]) ** 2 for i in range(3)) for t in terminals]
@@ -40,14 +44,13 @@ def scip_big_m(scene: uv.Scene, radio: uv.Radio, seconds: float = 60) -> uv.Plac
         model.addCons(scip.quicksum(switches) <= len(switches) - 1)
         offsets = (shadow.offsets + CLEARANCE) / 100
         for a, b, switch in zip(shadow.normals, offsets, switches, strict=True):
-            tightest_m = max(b - a @ np.where(a > 0, low, high), 0)
-            model.addCons(scip.quicksum(a[i] * x[i] for i in range(3)) + tightest_m * switch >= b)
+            model.addCons(scip.quicksum(a[i] * x[i] for i in range(3)) + constant * switch >= b)
     model.setObjective(cost)
     model.optimize()
     if model.getStatus() == "infeasible":
         return None
     if model.getStatus() not in ("optimal", "gaplimit"):
-        raise TimeoutError(f"SCIP stopped with status {model.getStatus()}")
+        raise RuntimeError(f"SCIP stopped with status {model.getStatus()}")
     return uv.evaluate(scene, radio, [100 * model.getVal(v) for v in x], "scip")
 
 

@@ -5,30 +5,33 @@ rate with the sum of their distances to the power α. Both costs are convex, so 
 compromise minimises some blend of the two. A region is {x : normals @ x >= offsets}.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import brentq, linprog, nnls
 
 from ._checks import Array
-from .channel import Radio, rate_mbps, snr_per_watt
+from .channel import Radio, snr_per_watt
 from .scene import Scene
 
 Relaxation = Callable[[Array, Array], tuple[Array, float] | None]
 """From a region to its best point and a bound on its value, or None if it is empty."""
 
+_TARGET = np.array([0.0, 0.0, 0.0, 1.0])
+
 
 def project(point: Array, normals: Array, offsets: Array) -> Array | None:
     """The nearest point of a region, by Lawson and Hanson's reduction to NNLS."""
-    from scipy.optimize import nnls
-
     shortfall = offsets - normals @ point
     scale = shortfall.max()
     if scale <= 0:
         return point
-    target = np.array([0.0, 0.0, 0.0, 1.0])
+    matrix = np.empty((4, len(offsets)))
+    matrix[:3] = normals.T
     for _ in range(3):  # the reduction is accurate when `scale` is near the distance it finds
-        matrix = np.vstack([normals.T, shortfall / scale])
-        weights, miss = nnls(matrix, target, maxiter=30 * len(offsets))
+        matrix[3] = shortfall / scale
+        weights, miss = nnls(matrix, _TARGET, maxiter=30 * len(offsets))
         if miss < 1e-10:
             return None
         if miss > 0.01:
@@ -39,30 +42,36 @@ def project(point: Array, normals: Array, offsets: Array) -> Array | None:
 
 def best_rate(scene: Scene, radio: Radio) -> Relaxation:
     """The relaxation whose value is the rate in Mbit/s."""
-    from scipy.optimize import brentq
-
     base, users, alpha = scene.base_station, scene.users, radio.los_exponent
     count, mean = len(users), users.mean(axis=0)
     eta = snr_per_watt(radio, np.ones(count + 1))
-    snr_at_one_metre = np.array([eta[0] * radio.bs_power_w, eta[1] * radio.uav_power_w])
-    bandwidths = radio.bandwidths_mhz(count)[:2] / (count, 1)
+    bs_snr, uav_snr = float(eta[0]) * radio.bs_power_w, float(eta[1]) * radio.uav_power_w
+    bs_mhz, user_mhz = (radio.bandwidths_mhz(count)[:2] / (count, 1)).tolist()
+    spread = float(((users - mean) ** 2).sum())
 
-    def hop_rates(x: Array) -> Array:
-        costs = (
-            ((x - base) @ (x - base)) ** (alpha / 2),
-            (((x - users) ** 2).sum(1) ** (alpha / 2)).sum(),
+    def hop_rates(x: Array) -> tuple[float, float]:
+        """(40) and (41) in plain floats, for this is where the search spends its time."""
+        point = x.tolist()
+        if alpha == 2:
+            users_cost = count * math.dist(point, mean) ** 2 + spread
+        else:
+            users_cost = (((x - users) ** 2).sum(axis=1) ** (alpha / 2)).sum()
+        return (
+            bs_mhz * math.log2(1 + bs_snr / max(math.dist(point, base) ** alpha, 1)),
+            user_mhz * math.log2(1 + uav_snr / max(users_cost, 1)),
         )
-        return rate_mbps(bandwidths, snr_at_one_metre / np.maximum(costs, 1))
 
     def relax(normals: Array, offsets: Array) -> tuple[Array, float] | None:
         start = project(mean, normals, offsets)
         if start is None:
             return None
-        tried: dict[float, tuple[Array, Array]] = {}
+        tried: dict[float, tuple[Array, tuple[float, float]]] = {}
 
         def imbalance(blend: float) -> float:
             if blend not in tried:
-                if alpha == 2:  # a blend of round bowls is a round bowl
+                if alpha == 2 and blend == 0:
+                    x: Array | None = start
+                elif alpha == 2:  # a blend of round bowls is a round bowl
                     x = project((1 - blend) * mean + blend * base, normals, offsets)
                 else:
                     x = _newton(scene, alpha, blend, start, normals, offsets)
@@ -78,7 +87,7 @@ def best_rate(scene: Scene, radio: Radio) -> Relaxation:
         blend = brentq(imbalance, 0.0, 1.0, xtol=1e-15, disp=False)
         imbalance(blend)
         # No point beats the minimiser of a blend on both hops, so its faster hop is a bound.
-        return tried[blend][0], tried[blend][1].max()
+        return tried[blend][0], max(tried[blend][1])
 
     return relax
 
@@ -119,8 +128,6 @@ def _newton(
 
 def lowest_point(normals: Array, offsets: Array) -> tuple[Array, float] | None:
     """The relaxation whose value is minus the altitude."""
-    from scipy.optimize import linprog
-
     found = linprog([0, 0, 1], A_ub=-normals, b_ub=-offsets, bounds=(None, None))
     if found.status not in (0, 2):  # solved, or shown to be empty
         raise RuntimeError(f"The search for the lowest ceiling failed: {found.message}")

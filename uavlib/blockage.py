@@ -184,12 +184,12 @@ def cast_shadows(scene: Scene, *, floor: float | None = None) -> Shadows:
 
 def _walls(scene: Scene) -> tuple[Array, NDArray[np.intp], NDArray[np.intp]]:
     """All walls, and for each the index of the next wall in its ring and of its building."""
-    walls = np.concatenate([b.walls for b in scene.buildings])
-    rings = np.array([len(r) for b in scene.buildings for r in (b.footprint, *b.holes)])
-    following = np.arange(1, len(walls) + 1)
-    following[rings.cumsum() - 1] -= rings
-    sizes = [len(b.walls) for b in scene.buildings]
-    return walls, following, np.repeat(np.arange(len(sizes)), sizes)
+    rings = [ring for b in scene.buildings for ring in (b.footprint, *b.holes)]
+    owners = [index for index, b in enumerate(scene.buildings) for _ in range(1 + len(b.holes))]
+    corners, sizes = np.concatenate(rings), np.array([len(ring) for ring in rings])
+    following = np.arange(1, len(corners) + 1)
+    following[sizes.cumsum() - 1] -= sizes
+    return np.stack([corners, corners[following]], axis=1), following, np.repeat(owners, sizes)
 
 
 def _interior(scene: Scene, terminal: int, index: int) -> Shadows:

@@ -15,7 +15,7 @@ from . import _bowl, _checks
 from ._checks import Array
 from .blockage import CLEARANCE, Polyhedron, Shadows, cast_shadows, lowest_clear_altitude
 from .channel import Radio
-from .placement import NoLineOfSight, Placement, evaluate, rate_map
+from .placement import NoLineOfSight, Placement, _achieved, rate_map
 from .scene import Scene
 
 __all__ = ["ExactPlacement", "Node", "branch_and_bound"]
@@ -81,7 +81,10 @@ def branch_and_bound(scene: Scene, radio: Radio, *, node_limit: int = 20_000) ->
     if best is None:
         raise _no_line_of_sight(scene, shadows, node_limit)
     position = best.position if finished else _best_above(scene, radio, tree)
-    placement = evaluate(scene, radio, np.clip(np.asarray(position), *scene.bounds), "exact")
+    position = np.clip(np.asarray(position), *scene.bounds)
+    clear = np.ones(len(scene.terminals), dtype=bool)
+    clear[shadows.terminal[_outside_by(shadows, position) <= 0]] = False
+    placement = _achieved(scene, radio, position, clear, "exact")
     bound = max(best.bound_mbps, placement.rate_mbps)
     return ExactPlacement(
         **vars(placement), upper_bound_mbps=bound, proven=finished, tree=tuple(tree)
@@ -109,8 +112,7 @@ def _search(
         _, index = heapq.heappop(queue)
         node = tree[index] = replace(tree[index], visit=visit)
         visit += 1
-        slack = shadows.slack(np.asarray(node.position)).T
-        outside_by = np.maximum(np.maximum(slack[0], slack[1]), np.maximum(slack[2], slack[3]))
+        outside_by = _outside_by(shadows, np.asarray(node.position))
         if outside_by.min(initial=np.inf) > CLEARANCE / 2:
             return tree, node, True
         if len(tree) >= node_limit:
@@ -118,11 +120,18 @@ def _search(
         shadow = shadows[outside_by.argmin()]
         tree[index] = replace(node, shadow=shadow)
         # Each child is outside one face and inside those before it, so no two overlap.
-        normals, offsets = node.normals, node.offsets
-        for normal, offset in zip(shadow.normals, shadow.offsets + CLEARANCE, strict=True):
-            add(index, np.vstack([normals, normal]), np.append(offsets, offset))
-            normals, offsets = np.vstack([normals, -normal]), np.append(offsets, -offset)
+        normals = np.concatenate([node.normals, -shadow.normals])
+        offsets = np.concatenate([node.offsets, -shadow.offsets - CLEARANCE])
+        for last in range(len(node.offsets), len(offsets)):
+            sign = np.ones(last + 1)
+            sign[last] = -1
+            add(index, sign[:, None] * normals[: last + 1], sign * offsets[: last + 1])
     return tree, None, True
+
+
+def _outside_by(shadows: Shadows, point: Array) -> Array:
+    """How far the point is outside each shadow's most favourable face; negative if inside."""
+    return np.ascontiguousarray(shadows.slack(point).T).max(axis=0)
 
 
 def _best_above(scene: Scene, radio: Radio, tree: list[Node]) -> Array:

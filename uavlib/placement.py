@@ -63,7 +63,12 @@ def distances(scene: Scene, points: ArrayLike) -> Array:
 def evaluate(scene: Scene, radio: Radio, position: ArrayLike, method: str = "given") -> Placement:
     """Hover at `position`, share the power by Theorem 2, and see what the users get."""
     position = _checks.row("position", position, "x, y, z")
-    clear = line_of_sight(scene, position)[0]
+    return _achieved(scene, radio, position, line_of_sight(scene, position)[0], method)
+
+
+def _achieved(
+    scene: Scene, radio: Radio, position: Array, clear: NDArray[np.bool_], method: str
+) -> Placement:
     eta = snr_per_watt(radio, distances(scene, position), clear)
     powers = best_powers_w(radio, eta)
     rate = float(best_rate_mbps(radio, eta))
