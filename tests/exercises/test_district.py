@@ -1,0 +1,66 @@
+"""The district chapter's checkers explain plausible wrong answers."""
+
+import numpy as np
+import pytest
+from pyproj import Proj
+
+import uavlib as uv
+from uavlib.exercises import check
+
+DEGREE = 111_195
+seeds = pytest.mark.parametrize("seed", range(3))
+
+
+def right(lon, lat, lon0, lat0):
+    return np.array([(lon - lon0) * np.cos(np.radians(lat0)), lat - lat0]) * DEGREE
+
+
+@seeds
+def test_a_real_projection_passes(seed):
+    def project(lon, lat, lon0, lat0):
+        return Proj(proj="aeqd", lon_0=lon0, lat_0=lat0)(lon, lat)
+
+    assert check("to_metres", project, seed)
+
+
+@seeds
+@pytest.mark.parametrize(
+    ("answer", "why"),
+    [
+        (lambda *a: right(*a)[::-1], "swapped"),
+        (lambda *a: -right(*a), "reversed"),
+        (lambda *a: right(*a) / 1000, "kilometres"),
+        (lambda *a: np.degrees(right(*a)), "into radians"),
+        (lambda x, y, x0, y0: ((x - x0) * DEGREE, (y - y0) * DEGREE), "shrink"),
+        (lambda x, y, x0, y0: ((x - x0) * DEGREE * np.cos(y0), (y - y0) * DEGREE), "np.cos"),
+    ],
+)
+def test_to_metres(answer, why, seed):
+    verdict = check("to_metres", answer, seed)
+    assert not verdict and why in verdict.message
+
+
+def flags(scene, position, errors):
+    def world(row):
+        pairs = zip(scene.buildings, row, strict=True)
+        return [uv.Building(b.footprint, max(b.height + e, 0)) for b, e in pairs]
+
+    return np.vstack(
+        [uv.line_of_sight(scene.replace(buildings=world(r)), position) for r in errors]
+    )
+
+
+@seeds
+@pytest.mark.parametrize(
+    ("answer", "why"),
+    [
+        (lambda *a: flags(*a).mean(), "share of links"),
+        (lambda *a: flags(*a).all(axis=1).sum(), "count"),
+        (lambda *a: 1 - flags(*a).all(axis=1).mean(), "fail"),
+        (lambda s, p, e: flags(s, p, 0 * e).all(axis=1).mean(), "its error"),
+        (lambda s, p, e: flags(s, p, e.cumsum(axis=0)).all(axis=1).mean(), "stay clear in"),
+    ],
+)
+def test_survival(answer, why, seed):
+    verdict = check("survival", answer, seed)
+    assert not verdict and why in verdict.message

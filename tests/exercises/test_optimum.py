@@ -1,0 +1,93 @@
+"""The checkers of "The global optimum" explain plausible mistakes."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+from uavlib.exercises import check
+
+each_seed = pytest.mark.parametrize("seed", range(5))
+
+
+def split(region, shadow, margin, *, side=1, inherit=True, ahead=1, behind=1, disjoint=True):
+    rows = list(zip(*region, strict=True)) if inherit else []
+    children = []
+    for a, b in zip(*shadow, strict=True):
+        children.append(tuple(zip(*rows, (side * a, side * (b + ahead * margin)), strict=True)))
+        if disjoint:
+            rows.append((-a, -b - behind * margin))
+    return children
+
+
+def search(root, relax, branch, *, prune=True, stop_early=False, keep_last=False):
+    best, record, stack = None, -np.inf, [root]
+    while stack:
+        region = stack.pop()
+        found = relax(region)
+        if found is None or (prune and found[1] <= record):
+            continue
+        children = branch(region, found[0])
+        stack += children
+        if not children and (keep_last or found[1] > record):
+            best, record = found
+            if stop_early:
+                break
+    return best
+
+
+def best_first(root, relax, branch):
+    waiting = [(root, *relax(root))]
+    while True:
+        waiting.sort(key=lambda node: node[2])
+        region, position, _ = waiting.pop()
+        if not (children := branch(region, position)):
+            return position
+        waiting += [(child, *found) for child in children if (found := relax(child))]
+
+
+def endless(root, relax, branch):
+    while True:
+        relax(root)
+
+
+@each_seed
+def test_right_answers_pass(seed):
+    assert check("split_region", split, seed)
+    assert check("search", search, seed)
+    assert check("search", best_first, seed)
+
+
+@each_seed
+@pytest.mark.parametrize(
+    ("answer", "explanation"),
+    [
+        (partial(split, side=-1), "points of the shadow"),
+        (partial(split, inherit=False), "outside the region"),
+        (partial(split, ahead=0, behind=0), "than the margin"),
+        (partial(split, disjoint=False), "overlap"),
+        (partial(split, behind=0), "in no part"),
+        (lambda *arguments: split(*arguments)[:3], "one region for each face"),
+    ],
+)
+def test_split_region_mistakes(answer, explanation, seed):
+    verdict = check("split_region", answer, seed)
+    assert not verdict and explanation in verdict.message
+
+
+@each_seed
+@pytest.mark.parametrize(
+    ("answer", "explanation"),
+    [
+        (lambda root, relax, branch: relax(root)[0], "is blocked"),
+        (partial(search, stop_early=True), "Do not stop"),
+        (partial(search, prune=False), "Discard those"),
+        (partial(search, prune=False, keep_last=True), "Keep the highest"),
+        (lambda *arguments: (search(*arguments), 1.0), "for the position"),
+        (lambda *arguments: [0, 0, 500], "outside the root"),
+        (endless, "does not end"),
+    ],
+)
+def test_search_mistakes(answer, explanation, seed):
+    verdict = check("search", answer, seed)
+    assert not verdict and explanation in verdict.message

@@ -1,0 +1,119 @@
+"""Checkers for "From distance to data rate"."""
+
+import numpy as np
+
+from .._checks import Array
+from ..channel import Radio, dbm_to_watts, gain, rate_mbps
+from ._marking import Answer, Checker, Mistake, numbers
+
+
+def _close(given: Array, wanted: Array) -> np.ndarray:
+    return np.isclose(given, wanted, rtol=1e-3, atol=0)
+
+
+def _name_the_slip(given: Array, slips: dict[str, Array]) -> None:
+    """Explain an answer that matches a known wrong formula on every case."""
+    for explanation, result in slips.items():
+        if _close(given, result).all():
+            raise Mistake(explanation)
+
+
+def _slips_of_scale(rates: Array) -> dict[str, Array]:
+    return {
+        "That is in bit/s: give the rate in Mbit/s.": rates * 1e6,
+        "You used the natural logarithm: bits need np.log2.": rates * np.log(2),
+        "You used np.log10 in Shannon's formula: bits need np.log2.": rates * np.log10(2),
+        "Like the paper, leave out the half-duplex factor of one half.": rates / 2,
+    }
+
+
+def _link_rate(answer: Answer, rng: np.random.Generator) -> None:
+    other = Radio(
+        noise_dbm_per_hz=rng.uniform(-170, -165),
+        los_exponent=rng.uniform(2.1, 2.5),
+        los_gain_db=rng.uniform(-45, -38),
+        nlos_exponent=rng.uniform(2.7, 3.1),
+        nlos_gain_db=rng.uniform(-55, -48),
+    )
+    for radio, clear, context in [
+        (Radio(), True, ""),
+        (Radio(), False, "Right for a clear link, wrong for a blocked one (NLoS). "),
+        (other, True, "Right for Table I only: read every constant from `radio`. "),
+        (other, False, "Right for Table I only: read every constant from `radio`. "),
+    ]:
+        cases = rng.uniform((10, 50, 2), (30, 600, 40), (12, 3)).round(1)
+        given = np.array([numbers(answer(radio, *case, clear)) for case in cases.tolist()])
+        dbm, distance, width = cases.T
+        noise_w = dbm_to_watts(radio.noise_dbm_per_hz) * width * 1e6
+        snr = dbm_to_watts(dbm) * gain(radio, distance, clear) / noise_w
+        rates = rate_mbps(width, snr)
+        if _close(given, rates).all():
+            continue
+        wrong_snrs = {
+            "The noise needs the bandwidth in Hz, not MHz.": snr * 1e6,
+            "The noise is given for one hertz: multiply by the bandwidth.": snr * width * 1e6,
+            "The SNR is out by 30 dB: watts and milliwatts are mixed.": snr * 1e3,
+            "The SNR is 30 dB too low: watts and milliwatts are mixed.": snr / 1e3,
+            "Shannon's formula takes the SNR as a ratio, not in dB.": np.abs(10 * np.log10(snr)),
+        }
+        slips = {text: rate_mbps(width, wrong) for text, wrong in wrong_snrs.items()}
+        slips["Keep the 1 in log2(1 + SNR): it matters for a weak signal."] = width * np.log2(snr)
+        _name_the_slip(given, slips | _slips_of_scale(rates))
+        worst = np.abs(given / rates - 1).argmax()
+        raise Mistake(
+            f"{context}With {dbm[worst]:g} dBm over {distance[worst]:g} m in {width[worst]:g} MHz, "
+            f"the SNR is {10 * np.log10(snr[worst]):.1f} dB and the rate {rates[worst]:.4g} "
+            f"Mbit/s, but you give {given[worst]:.4g}."
+        )
+
+
+def _user_rate(answer: Answer, rng: np.random.Generator) -> None:
+    results = []
+    for case in range(24):
+        users = 1 + case // 2
+        eta, powers = 10 ** rng.uniform(2, 5, users + 1), rng.uniform(0.05, 1, users + 1)
+        widths = np.full(users + 1, rng.uniform(2, 10))
+        efficiency = np.log2(1 + eta * powers)
+        access = widths[1:] * efficiency[1:]
+        # Size the backhaul so that it is the bottleneck in every other case.
+        backhaul = access.min() * (rng.uniform(0.5, 0.9) if case % 2 else rng.uniform(1.1, 2))
+        widths[0] = users * backhaul / efficiency[0]
+        result = numbers(answer(eta, powers, widths))
+        results.append((float(result), users, backhaul, access.min(), access.mean()))
+
+    given, counts, backhauls, slowest, means = np.array(results).T
+    rates = np.minimum(backhauls, slowest)
+    right, by_backhaul = _close(given, rates), backhauls < slowest
+    if right.all():
+        return
+    slips = {
+        "The backhaul carries all K users' data: divide its rate by K.": np.minimum(
+            backhauls * counts, slowest
+        ),
+        "There are K + 1 links but only K users to share the backhaul.": np.minimum(
+            backhauls * counts / (counts + 1), slowest
+        ),
+        "The slowest user sets the rate, not the average user.": np.minimum(backhauls, means),
+        "That is the total: give the rate of one user.": rates * counts,
+    }
+    _name_the_slip(given, slips | _slips_of_scale(rates))
+    if right[by_backhaul].all():
+        raise Mistake(
+            "Right while the backhaul is the bottleneck, wrong otherwise: "
+            "every access link must carry the rate too, by (7a)."
+        )
+    if right[~by_backhaul].all():
+        raise Mistake(
+            "Right while an access link is the bottleneck, wrong otherwise: "
+            "the backhaul must carry K times the rate, by (7b)."
+        )
+    first = right.argmin()
+    raise Mistake(
+        f"With K = {counts[first]:.0f}, a backhaul of {backhauls[first] * counts[first]:.4g} "
+        f"Mbit/s and a slowest access link of {slowest[first]:.4g}, each user gets "
+        f"{rates[first]:.4g}, but you give {given[first]:.4g}. "
+        "A link's rate is its own bandwidth times log2(1 + eta * power)."
+    )
+
+
+CHECKERS: dict[str, Checker] = {"link_rate": _link_rate, "user_rate": _user_rate}

@@ -1,0 +1,143 @@
+"""Checkers for "The global optimum"."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ._marking import Answer, Mistake, numbers, parts
+
+
+def _split_region(answer: Answer, rng: np.random.Generator) -> None:
+    for faces in (3, 4, 4, 3, 4):
+        region = _directions(rng, 2), rng.uniform(-40, -20, 2)
+        shadow = _directions(rng, faces), rng.uniform(10, 30, faces)
+        margin = rng.uniform(3, 6)
+        children = answer(region, shadow, margin)
+        if not isinstance(children, list | tuple) or len(children) != faces:
+            raise Mistake(f"Return a list with one region for each face: here, {faces} of them.")
+
+        points = rng.uniform(-100, 100, (5000, 3))
+        holders = np.sum([_holds(_region(child), points) for child in children], axis=0)
+        allowed = _holds(region, points)
+        outside_by = (points @ shadow[0].T - shadow[1]).max(axis=1)
+        if holders[allowed & (outside_by < 0)].any():
+            raise Mistake(
+                "A part holds points of the shadow. Regions are normals @ x >= offsets, so a "
+                "face's own outward normal already selects its outer side."
+            )
+        if holders[~allowed].any():
+            raise Mistake("A part reaches outside the region. Keep the region's rows in each.")
+        if holders[outside_by < margin].any():
+            raise Mistake("A part comes nearer to the shadow than the margin. Add it to offsets.")
+        if (holders > 1).any():
+            raise Mistake("Two parts overlap. Keep each one behind the faces that came before it.")
+        if not holders[allowed & (outside_by >= margin)].all():
+            raise Mistake(
+                "Some clear points are in no part, and the optimum could be one of them. "
+                "'Behind a face' must be just the opposite of 'outside it', margin included."
+            )
+
+
+def _directions(rng: np.random.Generator, count: int) -> Array:
+    vectors = rng.normal(size=(count, 3))
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+def _region(child: Any) -> tuple[Array, Array]:
+    normals, offsets = parts(child, "normals", "offsets")
+    normals = numbers(normals, (-1, 3), "a part's normals")
+    return normals, numbers(offsets, (len(normals),), "a part's offsets")
+
+
+def _holds(region: tuple[Array, Array], points: Array) -> np.ndarray:
+    return (points @ region[0].T >= region[1]).all(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Box:
+    """A region that the student's search can pass around but not compare."""
+
+    low: Array
+    high: Array
+
+
+class _Puzzle:
+    """Get as near a target as some boxes allow, and watch how a search goes about it."""
+
+    def __init__(self, rng: np.random.Generator):
+        self.root = _Box(np.zeros(3), np.full(3, 100.0))
+        self.target = rng.uniform(30, 70, 3)
+        centres = self.target + rng.uniform(-18, 18, (12, 3))
+        centres[0] = self.target
+        halves = rng.uniform(8, 30, (12, 3))
+        self.lows, self.highs = centres - halves, centres + halves
+        self.record, self.wasted, self.calls = -np.inf, 0, 0
+
+    def value(self, point: Array) -> float:
+        return 200 - float(np.linalg.norm(point - self.target))
+
+    def blockers(self, point: Array) -> np.ndarray:
+        return np.flatnonzero(((self.lows < point) & (point < self.highs)).all(axis=1))
+
+    def relax(self, box: _Box) -> tuple[Array, float] | None:
+        self.calls += 1
+        if self.calls > 10_000:
+            raise RuntimeError("the search does not end: take each region off the list once")
+        if (box.low > box.high).any():
+            return None
+        point = np.clip(self.target, box.low, box.high)
+        return point, self.value(point)
+
+    def branch(self, box: _Box, point: Array) -> list[_Box]:
+        blockers = self.blockers(point)
+        if len(blockers) == 0:
+            self.record = max(self.record, self.value(point))
+            return []
+        self.wasted += self.value(point) < self.record - 1e-9
+        children, low, high = [], box.low, box.high
+        near, far = self.lows[blockers[0]], self.highs[blockers[0]]
+        for axis in np.eye(3, dtype=bool):
+            children += [
+                _Box(low, np.where(axis, near, high)),
+                _Box(np.where(axis, far, low), high),
+            ]
+            low = np.where(axis, np.maximum(near, low), low)
+            high = np.where(axis, np.minimum(far, high), high)
+        return children
+
+    def optimum(self) -> float:
+        """By brute force: each coordinate of the best point is the target's or that of a face."""
+        levels = np.vstack([self.target, self.lows, self.highs]).clip(0, 100)
+        points = np.stack(np.meshgrid(*levels.T), axis=-1).reshape(-1, 1, 3)
+        blocked = ((self.lows < points) & (points < self.highs)).all(axis=2).any(axis=1)
+        return 200 - np.linalg.norm(points[~blocked, 0] - self.target, axis=1).min()
+
+
+def _search(answer: Answer, rng: np.random.Generator) -> None:
+    wasted = 0
+    for _ in range(10):
+        puzzle = _Puzzle(rng)
+        point = numbers(answer(puzzle.root, puzzle.relax, puzzle.branch), (3,), "the position")
+        if len(puzzle.blockers(point)):
+            raise Mistake("That position is blocked. One is clear only if `branch` returns [].")
+        if (point < 0).any() or (point > 100).any():
+            raise Mistake("That position is outside the root region. Return one from `relax`.")
+        value, optimum = puzzle.value(point), puzzle.optimum()
+        if value < puzzle.record - 1e-9:
+            raise Mistake("It met a better clear position than it returned. Keep the highest.")
+        if value < optimum - 1e-9:
+            raise Mistake(
+                f"That position is clear, but scores {value:.2f} where {optimum:.2f} is possible. "
+                "Do not stop while a waiting region has a higher bound than your best position."
+            )
+        wasted += puzzle.wasted
+    if wasted:
+        raise Mistake(
+            f"The answers are right, but it split {wasted} regions whose bounds were below a clear "
+            "position that it had already found. Discard those."
+        )
+
+
+CHECKERS = {"split_region": _split_region, "search": _search}
