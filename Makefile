@@ -12,7 +12,7 @@ bench: $(READY)
 	$(RUN) benchmarks
 
 reproduce: $(READY)
-	$(RUN) uavlib.experiments
+	$(RUN) uavlib.experiments --output uavlib/experiments/results.json.xz
 
 clean:
 	rm -rf _build

@@ -1,5 +1,7 @@
 """Slower, plainer ways to the same answers. The tests compare with them too."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyscipopt as scip
 
@@ -59,7 +61,7 @@ def plain_cvxpy(scene: uv.Scene, radio: uv.Radio) -> uv.Placement:
     return uv.place(scene, radio, method="lr", solver="cvxpy", prune=False)
 
 
-def lattice_layers(scene: uv.Scene, spacing: float = 5) -> list[np.ndarray]:
+def lattice_layers(scene: uv.Scene, spacing: float = 5) -> Iterator[np.ndarray]:
     """The whole lattice, a layer at a time, up to the ceiling or as high as can matter."""
     xmin, ymin, xmax, ymax = scene.area
     xs, ys = np.arange(xmin, xmax + 1e-6, spacing), np.arange(ymin, ymax + 1e-6, spacing)
@@ -69,7 +71,7 @@ def lattice_layers(scene: uv.Scene, spacing: float = 5) -> list[np.ndarray]:
     clear = [*xy[altitudes.argmin()], altitudes.min() + spacing]
     top = np.linalg.norm(scene.terminals - clear, axis=1).max() + scene.terminals[:, 2].max()
     levels = np.arange(scene.min_altitude, min(top, scene.bounds[1][2]) + 1e-6, spacing)
-    return [np.column_stack([xy, np.full(len(xy), z)]) for z in levels]
+    return (np.column_stack([xy, np.full(len(xy), z)]) for z in levels)
 
 
 def scan_lattice(scene: uv.Scene, radio: uv.Radio, spacing: float = 5) -> uv.Placement:
