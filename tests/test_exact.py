@@ -38,7 +38,7 @@ def test_no_clear_lattice_point_beats_it_for_any_radio(seed):
     result = uv.place(scene, radio)
     assert result.proven and result.gap_mbps < 1e-3
     assert ray_cast(scene, result.position).all()
-    points = np.vstack(lattice_layers(scene, spacing=15))
+    points = np.vstack(list(lattice_layers(scene, spacing=15)))
     clear = points[uv.line_of_sight(scene, points).all(axis=1)]
     assert uv.rate_map(scene, radio, clear).max() <= result.rate_mbps + 1e-6
 
