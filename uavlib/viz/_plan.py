@@ -52,7 +52,13 @@ def plan(
     assert ax is not None
     with house_style():
         if field is not None:
-            _heat_map(ax, *_inputs.sample(field, scene, resolution), field_label, limits, cmap)
+            x, y, values = _inputs.sample(field, scene, resolution)
+            if values.dtype == bool:
+                color = colors.shadow if shadows is None else colors.blocked
+                ax.contourf(x, y, values.astype(float), [0.5, 1.5], colors=[color], alpha=0.45)
+                ax.fill([], [], color=color, alpha=0.45, linewidth=0, label=field_label)
+            else:
+                _heat_map(ax, x, y, values, field_label, limits, cmap)
         if shadows is not None:
             height = scene.min_altitude if altitude is None else altitude
             _slices(ax, scene, shadows, _checks.number("altitude", height))
@@ -89,10 +95,6 @@ def _xy(name: str, points: Any) -> Array:
 def _heat_map(
     ax: Axes, x: Array, y: Array, values: np.ndarray, label: str, limits: Any, cmap: str
 ) -> None:
-    if values.dtype == bool:
-        ax.contourf(x, y, values.astype(float), [0.5, 1.5], colors=[colors.shadow], alpha=0.45)
-        ax.fill([], [], color=colors.shadow, alpha=0.45, linewidth=0, label=label)
-        return
     low, high = (None, None) if limits is None else limits
     if high is not None:
         values = np.where(np.isposinf(values), high, values)
