@@ -29,7 +29,10 @@ def _to_metres(answer: Answer, rng: np.random.Generator) -> None:
                 north,
             ),
             "np.cos takes radians, not degrees.": (east / shrink * np.cos(lat0), north),
-            "Turn the differences from degrees into radians.": np.degrees((east, north)),
+            "Turn the differences from degrees into radians.": (
+                np.degrees(east),
+                np.degrees(north),
+            ),
             "That is kilometres: give metres.": (east / 1000, north / 1000),
         }
         why = next((w for w, slip in slips.items() if np.allclose(got, slip, rtol=0.01)), "")

@@ -52,7 +52,7 @@ def _region(child: Any) -> tuple[Array, Array]:
 
 
 def _holds(region: tuple[Array, Array], points: Array) -> np.ndarray:
-    return (points @ region[0].T >= region[1]).all(axis=1)
+    return np.all(points @ region[0].T >= region[1], axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,7 @@ class _Puzzle:
         """By brute force: each coordinate of the best point is the target's or that of a face."""
         levels = np.vstack([self.target, self.lows, self.highs]).clip(0, 100)
         points = np.stack(np.meshgrid(*levels.T), axis=-1).reshape(-1, 1, 3)
-        blocked = ((self.lows < points) & (points < self.highs)).all(axis=2).any(axis=1)
+        blocked = np.all((self.lows < points) & (points < self.highs), axis=2).any(axis=1)
         return 200 - np.linalg.norm(points[~blocked, 0] - self.target, axis=1).min()
 
 

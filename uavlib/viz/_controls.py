@@ -50,8 +50,9 @@ class Choice(Control):
 
 def _text(value: Any, digits: int) -> str:
     if isinstance(value, Real) and not isinstance(value, bool):
-        whole = isinstance(value, Integral) or (float(value).is_integer() and abs(value) < 1e9)
-        text = str(int(float(value))) if whole else f"{round(float(value), 14) + 0:.{digits}g}"
+        number = float(value)
+        whole = isinstance(value, Integral) or (number.is_integer() and abs(number) < 1e9)
+        text = str(int(number)) if whole else f"{round(number, 14) + 0:.{digits}g}"
         return "−" + text[1:] if text.startswith("-") else text
     return str(value)
 

@@ -113,7 +113,7 @@ def _slices(ax: Axes, scene: Scene, shadows: Any, altitude: float) -> None:
         for face in _meshes.faces(normals, offsets, low, high)
         if np.abs(face[:, 2] - altitude).max() < 1e-6
     ]
-    alpha = max(0.1, 0.4 / max(1, len(polygons)) ** 0.3)  # so that overlaps can still be told apart
+    alpha = 0.35 if len(polygons) <= 5 else 0.16  # so that many overlaps can still be told apart
     ax.add_collection(PolyCollection(polygons, color=colors.shadow, alpha=alpha, linewidth=0.6))
     ax.fill([], [], color=colors.shadow, alpha=0.3, label=f"shadow at {altitude:g} m")
 
