@@ -31,6 +31,8 @@ sphinx:
     myst_dmath_double_inline: true
     myst_heading_anchors: 3
     myst_update_mathjax: false
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
     html_context:
       default_mode: auto
     html_theme_options:

@@ -2,6 +2,7 @@ format: jb-book
 root: book/index
 parts:
   - caption: Chapters
+    numbered: 1
     chapters:
       - file: book/01-geometry
       - file: book/02-channel

@@ -1,9 +1,11 @@
 """The Sphinx extension that gives Jupyter Book the executed chapters, their figures and decks."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 
@@ -13,6 +15,7 @@ from .markup import mark_summaries
 from .site import add_figures_and_decks, executed
 from .slides import has_slides
 
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:[kcm]?m|Mbit|dBm?|[MG]Hz|W)\b)")
 _notebooks: dict[str, nbformat.NotebookNode] = {}
 
 
@@ -47,6 +50,12 @@ def _read(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = nbformat.writes(notebook)
 
 
+def _keep_units_with_numbers(app: Sphinx, doctree: nodes.document) -> None:
+    for text in list(doctree.findall(nodes.Text)):
+        if isinstance(text.parent, nodes.paragraph) and _BEFORE_UNIT.search(text):
+            text.parent.replace(text, nodes.Text(_BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)))
+
+
 def _always_reread(app: Sphinx, *_: Any) -> list[str]:
     """Sphinx cannot tell that a change in the library has changed a notebook's outputs."""
     return list(_notebooks)
@@ -66,6 +75,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _prepare)
     app.connect("env-get-outdated", _always_reread)
     app.connect("source-read", _read)
+    app.connect("doctree-read", _keep_units_with_numbers)
     app.connect("html-page-context", _trim, priority=900)
     app.set_html_assets_policy("always")  # captions may hold a page's only mathematics
     for name in ("figure.css", "controls.css", "folds.css", "site.css"):
