@@ -6,7 +6,8 @@ import numpy as np
 import pyscipopt as scip
 
 import uavlib as uv
-from uavlib.blockage import CLEARANCE, _reaching_flight_region, cast_shadows, prune
+from uavlib.blockage import CLEARANCE, cast_shadows
+from uavlib.pruning import prune, reaching_flight_region
 from uavlib.sca import big_m
 
 
@@ -20,7 +21,7 @@ def scip_big_m(scene: uv.Scene, radio: uv.Radio, nested: bool = True) -> uv.Plac
     assert radio.bs_bandwidth_mhz is None, "this model needs the default bandwidths"
     shadows = cast_shadows(scene)
     constant = big_m(scene, shadows) / 100
-    shadows = prune(shadows, scene) if nested else _reaching_flight_region(shadows, scene)
+    shadows = prune(shadows, scene) if nested else reaching_flight_region(shadows, scene)
     low, high = scene.bounds
     # No optimum is farther from the terminals than a known clear point is from any of them.
     above_center = [*scene.center, uv.lowest_clear_altitude(scene, scene.center)[0]]

@@ -81,6 +81,9 @@ def setup(app: Sphinx) -> dict[str, Any]:
     for name in ("figure.css", "controls.css", "folds.css", "site.css"):
         app.add_css_file(name, priority=900)
     app.add_js_file("mathjax-config.js", priority=100)
+    # A page opened from a file may not fetch the others to quote them in its search results.
+    quote = 'DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = location.protocol !== "file:";'
+    app.add_js_file(None, body=quote)
     for name in ("viewer.js", "figures.js"):
         app.add_js_file(name, loading_method="defer")
     return {"parallel_read_safe": True}

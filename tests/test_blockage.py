@@ -4,7 +4,8 @@ from raycast import ray_cast
 from scenes import box, odd_city, shifted
 
 import uavlib as uv
-from uavlib.blockage import cast_shadows, prune
+from uavlib.blockage import cast_shadows
+from uavlib.pruning import prune
 
 
 def random_points(scene, seed, count, top=150):

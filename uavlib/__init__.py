@@ -1,7 +1,7 @@
 """Place a drone relay over a city, after Yi et al. (arXiv:2110.05715).
 
-The modules read in the order of the book: `scene`, `blockage`, `channel`, `power`, `placement`,
-`subproblem`, `sca`, `lagrangian`, `baselines`, `exact` and `methods`.
+The modules read in the order of the book: `scene`, `blockage`, `pruning`, `channel`, `power`,
+`placement`, `subproblem`, `sca`, `lagrangian`, `baselines`, `exact` and `methods`.
 """
 
 from importlib import import_module

@@ -4,10 +4,11 @@ import numpy as np
 
 from . import _checks, _lattice
 from ._checks import Array
-from .blockage import _reaching_flight_region, cast_shadows, lowest_clear_altitude
+from .blockage import cast_shadows, lowest_clear_altitude
 from .channel import Radio, snr_per_watt
 from .placement import NoLineOfSight, Placement, distances, evaluate
 from .power import best_rate_mbps
+from .pruning import reaching_flight_region
 from .sca import Settings, inner_loop
 from .scene import Scene
 
@@ -23,7 +24,7 @@ def search_3d(scene: Scene, radio: Radio, *, spacing: float = 5) -> Placement:
     columns = _lattice.columns(scene, spacing)
     terminals, floor = scene.terminals, scene.min_altitude
     top_level = np.floor((scene.bounds[1][2] - floor) / spacing + 1e-9)
-    tops = _reaching_flight_region(cast_shadows(scene), scene).tops(columns, len(terminals))
+    tops = reaching_flight_region(cast_shadows(scene), scene).tops(columns, len(terminals))
     clear_from = np.maximum(np.floor((tops - floor) / spacing) + 1, 0)  # a level for each link
 
     def points(column: np.ndarray, level: Array) -> Array:

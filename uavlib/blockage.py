@@ -1,4 +1,4 @@
-"""Radio shadows as polyhedra, and what they say about line of sight (Sections II-A and V-C).
+"""Radio shadows as polyhedra, and what they say about line of sight (Section II-A).
 
 A shadow is the set of points x with ``a @ x - b <= 0`` for each of its faces (a, b): equation (1).
 A link that only grazes a building counts as blocked.
@@ -24,7 +24,6 @@ __all__ = [
     "cast_shadows",
     "line_of_sight",
     "lowest_clear_altitude",
-    "prune",
 ]
 
 CLEARANCE = 1e-3
@@ -231,47 +230,3 @@ def lowest_clear_altitude(scene: Scene, xy: ArrayLike) -> Array:
     """
     tops = cast_shadows(scene).tops(_checks.rows("xy", xy, "x, y"), len(scene.terminals), CLEARANCE)
     return tops.max(axis=1, initial=scene.min_altitude)
-
-
-def prune(shadows: Shadows, scene: Scene) -> Shadows:
-    """Section V-C: drop shadows that miss the flight region or, within it, lie inside another.
-
-    What remains blocks just the same positions, though it no longer says whose link is cut.
-    """
-    shadows = _reaching_flight_region(shadows, scene)
-    corners = _corners_in_flight(shadows, scene)
-    # A polyhedron holds a shadow if it holds the shadow's corners and the rays that leave them.
-    keep = np.arange(len(shadows))
-    dropped = np.zeros(len(shadows), dtype=bool)
-    steepest_first = np.argsort(shadows.normals[:, 2, 2], kind="stable")
-    for index in steepest_first:
-        if dropped[index]:
-            continue
-        normals, offsets = shadows.normals[index], shadows.offsets[index]
-        inside = keep[keep != index]
-        for normal, offset in zip(normals, offsets, strict=True):
-            inside = inside[corners[inside, 0] @ normal - offset <= _GRAZING]
-        inside = inside[(corners[inside] @ normals.T - offsets <= _GRAZING).all(axis=(1, 2))]
-        inside = inside[(shadows._rays[inside] @ normals.T <= _GRAZING).all(axis=(1, 2))]
-        dropped[inside] = True
-        keep = keep[~dropped[keep]]
-    return shadows[keep]
-
-
-def _corners_in_flight(shadows: Shadows, scene: Scene) -> Array:
-    """Where each ray of a shadow first reaches the floor of the flight region."""
-    climb = np.maximum(scene.min_altitude - shadows._rim[..., 2:], 0)
-    return shadows._rim + shadows._rays * climb / np.where(climb > 0, shadows._rays[..., 2:], 1)
-
-
-def _reaching_flight_region(shadows: Shadows, scene: Scene) -> Shadows:
-    """Drop a shadow if one of its faces, or one side of the area, parts the two."""
-    low, high = scene.bounds
-    nearest = np.where(shadows.normals >= 0, low, high)  # the corner deepest behind each face
-    nearest[..., 2] = low[2]
-    parted = ((shadows.normals * nearest).sum(axis=2) - shadows.offsets > CLEARANCE).any(axis=1)
-    corners, rays = _corners_in_flight(shadows, scene)[..., :2], shadows._rays[..., :2]
-    before = (corners.max(axis=1) < low[:2] - CLEARANCE) & (rays.max(axis=1) <= 0)
-    beyond = (corners.min(axis=1) > high[:2] + CLEARANCE) & (rays.min(axis=1) >= 0)
-    parted |= (before | beyond).any(axis=1)
-    return shadows[~parted]

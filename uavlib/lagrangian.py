@@ -6,9 +6,10 @@ import numpy as np
 
 from . import _lattice
 from ._checks import Array
-from .blockage import Shadows, cast_shadows, line_of_sight, lowest_clear_altitude, prune
+from .blockage import Shadows, cast_shadows, line_of_sight, lowest_clear_altitude
 from .channel import Radio
 from .placement import NoLineOfSight, Placement, evaluate
+from .pruning import prune
 from .sca import InnerLoop, Settings, big_m, inner_loop, violations
 from .scene import Scene
 

@@ -2,12 +2,12 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any, Literal, overload
+from typing import Any
 
 from . import baselines
 from .channel import Radio
-from .exact import ExactPlacement, branch_and_bound
-from .lagrangian import LagrangianPlacement, lagrangian_relaxation
+from .exact import branch_and_bound
+from .lagrangian import lagrangian_relaxation
 from .placement import Placement
 from .sca import Settings
 from .scene import Scene
@@ -32,18 +32,6 @@ METHODS = tuple(_TABLE)
 """The names that `place` accepts."""
 
 
-@overload
-def place(
-    scene: Scene, radio: Radio | None = None, method: Literal["exact"] = "exact", **options: Any
-) -> ExactPlacement: ...
-@overload
-def place(
-    scene: Scene, radio: Radio | None = None, *, method: Literal["lr"], **options: Any
-) -> LagrangianPlacement: ...
-@overload
-def place(
-    scene: Scene, radio: Radio | None = None, method: str = "exact", **options: Any
-) -> Placement: ...
 def place(
     scene: Scene, radio: Radio | None = None, method: str = "exact", **options: Any
 ) -> Placement:
@@ -56,6 +44,9 @@ def place(
             paper's benchmarks: "3d-es", "2d-es", "center" and "free".
         options: `node_limit` for "exact"; any field of `sca.Settings` for "lr"; `spacing` for
             "3d-es" and "2d-es"; `altitude` for "2d-es" and "free"; `full_power` for "free".
+
+    Returns:
+        A `Placement`. That of "exact" adds its certificate, and that of "lr" its every step.
 
     Raises:
         NoLineOfSight: If "exact", "lr" or "center" finds no allowed position that sees every

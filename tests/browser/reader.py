@@ -57,7 +57,8 @@ def broken_mathematics(page, within):
         r"""within => {
           const copy = document.querySelector(within).cloneNode(true);
           const failed = [...copy.querySelectorAll("mjx-merror")].map(e => e.dataset.mjxError);
-          copy.querySelectorAll("mjx-container, pre, code, script, style").forEach(e => e.remove());
+          copy.querySelectorAll("mjx-container, pre, code, .sig, script, style")
+            .forEach(e => e.remove());
           const raw = /.{0,30}(\$|\\[a-zA-Z(\[]|```|\*\*\w).{0,30}/g;
           return [...failed, ...(copy.textContent.match(raw) ?? [])];
         }""",

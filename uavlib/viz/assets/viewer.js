@@ -225,20 +225,15 @@ globalThis.uavlib3d ??= (() => {
       canvas.width = Math.round(this.box.clientWidth * density);
       canvas.height = Math.round(this.box.clientHeight * density);
 
-      const wanted = new Set(frame.meshes);
-      for (const [key, actor] of actors) {
-        if (wanted.has(key)) continue;
-        renderer.removeActor(actor);
-        actors.delete(key);
+      // All afresh and in order, so that a frame looks the same whichever came before it.
+      if (String([...actors.keys()]) !== String([...new Set(frame.meshes)])) {
+        actors.forEach((actor) => renderer.removeActor(actor));
+        actors.clear();
+        for (const key of frame.meshes) actors.set(key, actorOf(film.meshes[key], film.ambient));
+        actors.forEach((actor) => renderer.addActor(actor));
       }
       const thickness = density * clamp(this.box.clientWidth / 700, 0.7, 1.4);
-      for (const key of wanted) {
-        if (!actors.has(key)) {
-          actors.set(key, actorOf(film.meshes[key], film.ambient));
-          renderer.addActor(actors.get(key));
-        }
-        actors.get(key).getProperty().setLineWidth(film.meshes[key].width * thickness);
-      }
+      actors.forEach((actor, key) => actor.getProperty().setLineWidth(film.meshes[key].width * thickness));
 
       const { distance } = frame.camera;
       const camera = renderer.getActiveCamera();
