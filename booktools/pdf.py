@@ -15,10 +15,11 @@ _FOOTER = '<div style="width:100%;text-align:center;font-size:9px" class="pageNu
 
 
 def _article(site: Path, name: str, names: list[str]) -> Tag:
-    """A page's own content, unfolded, with its links pointing within the one document."""
+    """A page's content, less its folded code, with its links pointing within the one document."""
     html = (site / "book" / f"{name}.html").read_text(encoding="utf-8")
     article = BeautifulSoup(html, "html.parser").select("article.bd-article")[0]
-    for extra in article.select(".headerlink, .chapter-links, .toctree-wrapper, .viewcode-link"):
+    extras = ".headerlink, .chapter-links, .toctree-wrapper, .viewcode-link, details.hide"
+    for extra in article.select(extras):
         extra.decompose()
     for fold in article.select("details"):
         fold["open"] = ""
