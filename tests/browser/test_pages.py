@@ -59,6 +59,10 @@ def test_a_page_is_light_and_fits_a_phone_in_the_dark(source, site, visit):
         has_touch=True,
     )
     assert page.locator("html").get_attribute("data-theme") == "dark"
+    behind_captions = page.locator(".text_html:has(.uv-figure)").evaluate_all(
+        "outputs => outputs.map(output => getComputedStyle(output).backgroundColor)"
+    )
+    assert set(behind_captions) <= {"rgba(0, 0, 0, 0)"}  # pale words need the dark page
     page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     spilled = page.locator(".uv-control > div > *, .uv-legend span").evaluate_all(
