@@ -131,6 +131,7 @@ def _search(
 
 def _outside_by(shadows: Shadows, point: Array) -> Array:
     """How far the point is outside each shadow's most favourable face; negative if inside."""
+    # NumPy takes a maximum down four long rows far faster than along many short ones.
     return np.ascontiguousarray(shadows.slack(point).T).max(axis=0)
 
 

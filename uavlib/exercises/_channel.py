@@ -4,18 +4,11 @@ import numpy as np
 
 from .._checks import Array
 from ..channel import Radio, dbm_to_watts, gain, rate_mbps
-from ._marking import Answer, Checker, Mistake, numbers
+from ._marking import Answer, Checker, Mistake, known_slip, numbers
 
 
 def _close(given: Array, wanted: Array) -> np.ndarray:
     return np.isclose(given, wanted, rtol=1e-3, atol=0)
-
-
-def _name_the_slip(given: Array, slips: dict[str, Array]) -> None:
-    """Explain an answer that matches a known wrong formula on every case."""
-    for explanation, result in slips.items():
-        if _close(given, result).all():
-            raise Mistake(explanation)
 
 
 def _slips_of_scale(rates: Array) -> dict[str, Array]:
@@ -58,7 +51,8 @@ def _link_rate(answer: Answer, rng: np.random.Generator) -> None:
         }
         slips = {text: rate_mbps(width, wrong) for text, wrong in wrong_snrs.items()}
         slips["Keep the 1 in log2(1 + SNR): it matters for a weak signal."] = width * np.log2(snr)
-        _name_the_slip(given, slips | _slips_of_scale(rates))
+        if why := known_slip(given, slips | _slips_of_scale(rates)):
+            raise Mistake(why)
         worst = np.abs(given / rates - 1).argmax()
         raise Mistake(
             f"{context}With {dbm[worst]:g} dBm over {distance[worst]:g} m in {width[worst]:g} MHz, "
@@ -96,7 +90,8 @@ def _user_rate(answer: Answer, rng: np.random.Generator) -> None:
         "The slowest user sets the rate, not the average user.": np.minimum(backhauls, means),
         "That is the total: give the rate of one user.": rates * counts,
     }
-    _name_the_slip(given, slips | _slips_of_scale(rates))
+    if why := known_slip(given, slips | _slips_of_scale(rates)):
+        raise Mistake(why)
     if right[by_backhaul].all():
         raise Mistake(
             "Right while the backhaul is the bottleneck, wrong otherwise: "

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..blockage import line_of_sight, lowest_clear_altitude
 from ..scene import Building, manhattan
-from ._marking import Answer, Checker, Mistake, numbers
+from ._marking import Answer, Checker, Mistake, known_slip, numbers
 
 _METRES_A_DEGREE = 6_371_000 * np.pi / 180
 
@@ -35,7 +35,7 @@ def _to_metres(answer: Answer, rng: np.random.Generator) -> None:
             ),
             "That is kilometres: give metres.": (east / 1000, north / 1000),
         }
-        why = next((w for w, slip in slips.items() if np.allclose(got, slip, rtol=0.01)), "")
+        why = known_slip(got, slips, rtol=0.01)
         raise Mistake(
             f"({lon:.4f}, {lat:.4f}) is {east:.0f} m east and {north:.0f} m north of "
             f"({lon0:.4f}, {lat0:.4f}), but you gave ({got[0]:.4g}, {got[1]:.4g}). {why}".strip()
@@ -61,17 +61,14 @@ def _survival(answer: Answer, rng: np.random.Generator) -> None:
         got = float(numbers(answer(scene, position, errors), (), "the fraction"))
         if np.isclose(got, right):
             continue
-        slips = [
-            (1 - right, "That is the fraction that fail."),
-            (right * len(errors), "That is a count: divide by the number of trials."),
-            (right * 100, "That is a percentage: give a fraction."),
-            (
-                clear.mean(),
-                "That is the share of links. A trial survives only if all its links do.",
-            ),
-            (1, "Hold the UAV still, and give each building its error before you look."),
-        ]
-        why = next((w for slip, w in slips if np.isclose(got, slip)), "")
+        slips = {
+            "That is the fraction that fail.": 1 - right,
+            "That is a count: divide by the number of trials.": right * len(errors),
+            "That is a percentage: give a fraction.": right * 100,
+            "That is the share of links. A trial survives only if all its links do.": clear.mean(),
+            "Hold the UAV still, and give each building its error before you look.": 1,
+        }
+        why = known_slip(got, slips, rtol=1e-5)
         raise Mistake(
             f"All links stay clear in {right * len(errors):.0f} of {len(errors)} trials, a "
             f"fraction of {right:.3f}, but you gave {got:.3f}. "

@@ -2,10 +2,11 @@
 
 import copy
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._checks import Array
 
@@ -52,6 +53,11 @@ def numbers(result: Any, shape: tuple[int, ...] = (), what: str = "the answer") 
     if not np.isfinite(array).all():
         raise Mistake(f"There is a NaN or an infinity in {what}.")
     return array
+
+
+def known_slip(found: ArrayLike, slips: Mapping[str, ArrayLike], rtol: float = 1e-3) -> str:
+    """The advice for the first wrong result that `found` matches, or "" if it matches none."""
+    return next((why for why, slip in slips.items() if np.allclose(found, slip, rtol, 0)), "")
 
 
 def parts(result: Any, *names: str) -> tuple[Any, ...]:

@@ -9,7 +9,7 @@ from ..channel import Radio, rate_mbps, snr_per_watt
 from ..power import best_powers_w
 from ..sca import tangents
 from ..subproblem import Subproblem, solve_with_clarabel
-from ._marking import Answer, Checker, Mistake, numbers, parts
+from ._marking import Answer, Checker, Mistake, known_slip, numbers, parts
 
 _RATE_TOLERANCE = 2e-3  # Mbit/s: well above the error of a solver at its default settings
 _LENGTH_TOLERANCE = 0.02  # metres
@@ -42,15 +42,14 @@ def _tangent_advice(ratios: Array, distance: float) -> str:
         return "Rates in bits need the logarithm to base 2."
     if not np.isclose(ratios[0], 1, rtol=1e-4):
         return "The line must touch the curve, so A is the rate itself, (22)."
-    for ratio, advice in [
-        (-1, "B is the rate lost per metre, so it is positive: (21) supplies the minus sign."),
-        (np.log(2), "The derivative of a logarithm to base 2 has ln 2 in its denominator."),
-        (1 / 2, "The chain rule brings down a factor α."),
-        (1 / (2 * distance), "Differentiate with respect to the distance, not its square."),
-    ]:
-        if np.isclose(ratios[1], ratio, rtol=1e-3):
-            return advice
-    return "A is right. For B, differentiate the rate with respect to the distance."
+    slips = {
+        "B is the rate lost per metre, so it is positive: (21) supplies the minus sign.": -1,
+        "The derivative of a logarithm to base 2 has ln 2 in its denominator.": np.log(2),
+        "The chain rule brings down a factor α.": 1 / 2,
+        "Differentiate with respect to the distance, not its square.": 1 / (2 * distance),
+    }
+    otherwise = "A is right. For B, differentiate the rate with respect to the distance."
+    return known_slip(ratios[1], slips) or otherwise
 
 
 def _convex_step(answer: Answer, rng: np.random.Generator) -> None:

@@ -7,7 +7,7 @@ from ..baselines import search_3d
 from ..channel import Radio
 from ..placement import evaluate
 from ..scene import manhattan
-from ._marking import Answer, Checker, Mistake, numbers
+from ._marking import Answer, Checker, Mistake, known_slip, numbers
 
 
 def _confidence_interval(answer: Answer, rng: np.random.Generator) -> None:
@@ -26,10 +26,10 @@ def _confidence_interval(answer: Answer, rng: np.random.Generator) -> None:
             "That leaves out 5 % at each end: ask for 0.975.": stats.t.ppf(0.95, count - 1),
             "Student's t takes n - 1 degrees of freedom.": stats.t.ppf(0.975, count),
         }
-        advice = [s for s, k in slips.items() if np.isclose(high - low, 2 * k * error, rtol=1e-3)]
+        why = known_slip((high - low) / (2 * error), slips)
         raise Mistake(
             f"For {count} rates the interval should be ±{t * error:.3f}, "
-            f"but yours is ±{(high - low) / 2:.3f}. {' '.join(advice)}".strip()
+            f"but yours is ±{(high - low) / 2:.3f}. {why}".strip()
         )
 
 
