@@ -56,6 +56,18 @@ def _keep_units_with_numbers(app: Sphinx, doctree: nodes.document) -> None:
             text.parent.replace(text, nodes.Text(_BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)))
 
 
+def _keep_punctuation_with_formulas(app: Sphinx, doctree: nodes.document) -> None:
+    """A browser may break the line after any formula, and strand the full stop that follows."""
+    for formula in list(doctree.findall(nodes.math)):
+        # By position: docutils finds a text by its value, and one full stop equals another.
+        line = formula.parent
+        index = line.index(formula) + 1
+        after = line[index] if index < len(line) else None
+        if isinstance(after, nodes.Text) and after.startswith(tuple(".,;:?")):
+            formula[:] = [nodes.Text(rf"{formula.astext()}\text{{{after[0]}}}")]
+            line[index] = nodes.Text(after[1:])
+
+
 def _always_reread(app: Sphinx, *_: Any) -> list[str]:
     """Sphinx cannot tell that a change in the library has changed a notebook's outputs."""
     return list(_notebooks)
@@ -76,6 +88,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-outdated", _always_reread)
     app.connect("source-read", _read)
     app.connect("doctree-read", _keep_units_with_numbers)
+    app.connect("doctree-read", _keep_punctuation_with_formulas)
     app.connect("html-page-context", _trim, priority=900)
     app.set_html_assets_policy("always")  # captions may hold a page's only mathematics
     for name in ("figure.css", "controls.css", "folds.css", "site.css"):
