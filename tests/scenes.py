@@ -55,6 +55,7 @@ def odd_radio(seed):
         user_bandwidth_mhz=rng.uniform(2, 10),
         bs_bandwidth_mhz=rng.uniform(10, 40),
         los_exponent=rng.choice([1, 1.5, 2, 2.5, 3, 4]),
+        carrier_ghz=rng.choice([0.9, 2.4, 5, 28]),
     )
 
 

@@ -38,6 +38,7 @@ def check(scene, radio, result):
         radio.los_gain_db - 10 * radio.los_exponent * np.log10(ranges),
         radio.nlos_gain_db - 10 * radio.nlos_exponent * np.log10(ranges),
     )
+    gain_db -= 20 * np.log10(radio.carrier_ghz / 5)
     bandwidths = radio.bandwidths_mhz(len(scene.users))
     noise_w = 1e-3 * 10 ** (radio.noise_dbm_per_hz / 10) * bandwidths * 1e6
     received_w = np.append(result.bs_power_w, result.user_powers_w) * 10 ** (gain_db / 10)

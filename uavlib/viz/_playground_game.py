@@ -10,7 +10,7 @@ from PIL.Image import Image
 
 from .._checks import Array
 from ..blockage import cast_shadows
-from ..channel import Radio, dbm_to_watts
+from ..channel import Radio, dbm_to_watts, gain
 from ..methods import place
 from ..placement import NoLineOfSight, Placement, evaluate
 from ..pruning import reaching_flight_region
@@ -95,8 +95,8 @@ class Game:
                 "noiseWattsPerHz": float(dbm_to_watts(radio.noise_dbm_per_hz)),
                 "backhaulMhz": float(radio.bandwidths_mhz(len(scene.users))[0]),
                 "userMhz": radio.user_bandwidth_mhz,
-                "los": [radio.los_gain_db, radio.los_exponent],
-                "nlos": [radio.nlos_gain_db, radio.nlos_exponent],
+                "los": [float(gain(radio, 1, True)), radio.los_exponent],
+                "nlos": [float(gain(radio, 1, False)), radio.nlos_exponent],
             },
             "solution": self.solve(scene),
         }

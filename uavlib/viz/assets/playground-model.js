@@ -65,8 +65,8 @@ function evaluate(buildings, terminals, radio, uav) {
   const width = (link) => (link ? radio.userMhz : radio.backhaulMhz);
   const eta = terminals.map((terminal, link) => {
     const distance = Math.max(Math.hypot(...terminal.map((value, axis) => value - uav[axis])), 1);
-    const [gainDb, exponent] = clear[link] ? radio.los : radio.nlos;
-    return 10 ** (gainDb / 10) / distance ** exponent / (radio.noiseWattsPerHz * width(link) * 1e6);
+    const [gainAtOneMetre, exponent] = clear[link] ? radio.los : radio.nlos;
+    return gainAtOneMetre / distance ** exponent / (radio.noiseWattsPerHz * width(link) * 1e6);
   });
   const shannon = (mhz, snr) => (mhz * Math.log1p(snr)) / Math.LN2;
   const backhaul = shannon(radio.backhaulMhz, eta[0] * radio.baseWatts) / users;
