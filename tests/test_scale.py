@@ -42,5 +42,5 @@ def test_too_many_shadows_to_hold_or_to_switch_are_refused(monkeypatch):
     with pytest.raises(ValueError, match="209 shadows with switches.*prune=True"):
         uv.place(uv.manhattan(8, seed=1), method="lr", prune=False)
     monkeypatch.setattr(_limits, "MOST_SHADOWS", 100)
-    with pytest.raises(ValueError, match="over 100 shadows"):
+    with pytest.raises(ValueError, match="too many shadows, over the limit of 100"):
         blockage.cast_shadows(uv.manhattan(8, seed=1))

@@ -3,6 +3,7 @@
 import math
 import operator
 import reprlib
+from collections.abc import Collection
 from typing import Any, TypeVar
 
 import numpy as np
@@ -34,9 +35,16 @@ def number(
     return result
 
 
-def instance(name: str, value: Any, kind: type[Kind]) -> Kind:
+def instance(name: str, value: Any, kind: type[Kind], mend: str = "") -> Kind:
     if not isinstance(value, kind):
-        raise ValueError(f"{name} is a {type(value).__name__}: give a {kind.__name__}.")
+        given = f"a {type(value).__name__}" + (f", {value!r:.60}" if np.isscalar(value) else "")
+        raise ValueError(f"{name} is {given}: {mend or f'give a {kind.__name__}'}.")
+    return value
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} {value!r} is unknown: choose from {', '.join(options)}.")
     return value
 
 

@@ -24,13 +24,10 @@ def columns(scene: Scene, spacing: float) -> Array:
     spacing = _checks.number("spacing", spacing, above=0)
     low, high = scene.bounds
     counts = np.floor((high - low)[:2] / spacing + 1e-9) + 1
-    if counts.prod() * len(scene.terminals) > _limits.MOST_LATTICE_LINKS:
-        raise ValueError(
-            f"A spacing of {spacing:g} m gives {counts.prod():,.0f} lattice columns for each of "
-            f"{len(scene.terminals)} terminals, over the limit of "
-            f"{_limits.MOST_LATTICE_LINKS:,} in all: "
-            "give a wider spacing or a smaller area, or use method='exact'."
-        )
+    links = counts.prod() * len(scene.terminals)
+    cause = f"A spacing of {spacing:g} m gives {links:,.0f} pairs of a terminal and a column"
+    mend = "give a wider spacing or a smaller area, or use method='exact'"
+    _limits.refuse_over(_limits.MOST_LATTICE_LINKS, links, cause, mend)
     steps = np.indices([int(count) for count in counts]).reshape(2, -1).T
     return np.minimum(low[:2] + spacing * steps, high[:2])
 
@@ -38,14 +35,10 @@ def columns(scene: Scene, spacing: float) -> Array:
 def best_point(scene: Scene, radio: Radio, spacing: float) -> Array:
     lattice = _Lattice(scene, radio, spacing)
     per_column = len(scene.terminals) + lattice.levels_among_terminals
-    best = lattice.best_of(np.arange(len(lattice.xy)), lattice.fullest_views)
+    lattice.try_points(np.arange(len(lattice.xy)), lattice.fullest_views)
     for piece in _limits.batches(len(lattice.xy), _limits.LATTICE_LINKS // per_column):
-        best = max(best, lattice.best_of(*lattice.worth_trying(piece, best[0])), key=_rate)
-    return np.minimum(best[1], scene.bounds[1])
-
-
-def _rate(candidate: tuple[float, Array]) -> float:
-    return candidate[0]
+        lattice.try_points(*lattice.worth_trying(piece))
+    return np.minimum(lattice.best, scene.bounds[1])
 
 
 class _Lattice:
@@ -60,11 +53,12 @@ class _Lattice:
         self.clear_from = self._first_clear_levels()
         # The lowest level of each column that sees all it ever can.
         self.fullest_views = np.where(self.clear_from <= self.top_level, self.clear_from, 0).max(0)
+        self.best, self.best_rate = np.empty(3), -np.inf
 
-    def worth_trying(self, piece: slice, to_beat: float) -> tuple[np.ndarray, Array]:
-        """The points of these columns, fullest views aside, that might beat this rate."""
+    def worth_trying(self, piece: slice) -> tuple[np.ndarray, Array]:
+        """The points of these columns, fullest views aside, that might beat the best so far."""
         clear_from = self.clear_from[:, piece]
-        lowest = np.where(self._hopeless(piece, to_beat), clear_from, 0).max(axis=0)
+        lowest = np.where(self._hopeless(piece, self.best_rate), clear_from, 0).max(axis=0)
         among = np.arange(self.levels_among_terminals)[:, None]
         levels = np.vstack([among.repeat(len(lowest), axis=1), clear_from])
         worth = (lowest <= levels) & (levels <= self.top_level)
@@ -72,19 +66,15 @@ class _Lattice:
         worth[len(among) :] &= clear_from >= len(among)  # or it is listed already
         return piece.start + worth.nonzero()[1], levels[worth]
 
-    def best_of(self, column: np.ndarray, level: Array) -> tuple[float, Array]:
-        best = -np.inf, np.empty(3)
-        for rows in _limits.batches(
-            len(column), _limits.LATTICE_LINKS // len(self.scene.terminals)
-        ):
-            points = self._points(column[rows], level[rows])
+    def try_points(self, column: np.ndarray, level: Array) -> None:
+        scene = self.scene
+        for rows in _limits.batches(len(column), _limits.LATTICE_LINKS // len(scene.terminals)):
+            altitudes = scene.min_altitude + self.spacing * level[rows]
+            points = np.column_stack([self.xy[column[rows]], altitudes])
             clear = (level[rows] >= self.clear_from[:, column[rows]]).T
-            rates = rates_given(self.scene, self.radio, points, clear)
-            best = max(best, (rates.max(), points[rates.argmax()]), key=_rate)
-        return best
-
-    def _points(self, column: np.ndarray, level: Array) -> Array:
-        return np.column_stack([self.xy[column], self.scene.min_altitude + self.spacing * level])
+            rates = rates_given(scene, self.radio, points, clear)
+            if rates.max() > self.best_rate:
+                self.best, self.best_rate = points[rates.argmax()], rates.max()
 
     def _first_clear_levels(self) -> Array:
         """For each terminal and column, the first level above that terminal's shadows."""

@@ -39,9 +39,11 @@ def batches(count: int, at_once: int) -> Iterator[slice]:
     return (slice(start, start + at_once) for start in range(0, count, at_once))
 
 
+def refuse_over(limit: float, count: float, cause: str, mend: str) -> None:
+    if count > limit:
+        raise ValueError(f"{cause}, over the limit of {limit:,.0f}: {mend}.")
+
+
 def check_footprints(name: str, count: int) -> None:
-    if count > FOOTPRINTS:
-        raise ValueError(
-            f"{name} has too many buildings, over the limit of {FOOTPRINTS:,}: "
-            "choose a district with window=(west, south, east, north)."
-        )
+    mend = "choose a district with window=(west, south, east, north)"
+    refuse_over(FOOTPRINTS, count, f"{name} has too many buildings", mend)

@@ -124,16 +124,12 @@ def cast_shadows(
     the `standoff` forbids is added to the base station's shadows.
     """
     batches, count = [], 0
+    mend = "give fewer users or buildings. line_of_sight and method='exact' have no such limit"
     allowances = Allowances(margin, height_error, standoff)
     for batch in ShadowSource(scene, _floor(scene, floor), allowances).shadows():
         batches.append(batch)
         count += len(batch)
-        if count > _limits.MOST_SHADOWS:
-            raise ValueError(
-                f"{scene} casts over {_limits.MOST_SHADOWS:,} shadows, too many to hold at once: "
-                "give fewer users or buildings. line_of_sight and method='exact' have no such "
-                "limit."
-            )
+        _limits.refuse_over(_limits.MOST_SHADOWS, count, "The scene casts too many shadows", mend)
     return joined(batches)
 
 

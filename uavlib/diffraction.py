@@ -8,7 +8,7 @@ general it is sqrt(2δ/w) radii away. This model is not in the paper.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
+from . import _checks, _limits
 from ._checks import Array
 from ._edges import segments
 from .channel import Radio
@@ -54,12 +54,15 @@ def _clearance(scene: Scene, radio: Radio, points: ArrayLike, reach: float) -> A
     """Exact up to `reach` radii. Beyond that it may be overstated, which saves most of the work."""
     from ._edges.detours import index_of
 
-    points = _checks.rows("points", points, "x, y, z")
+    points, terminals = _checks.rows("points", points, "x, y, z"), scene.terminals
     if (lowest := points[:, 2].min(initial=0)) < 0:
         raise ValueError(f"A point has the negative height {lowest:g}: the ground is 0.")
     index = index_of(segments.standing(scene))
-    detours = np.empty(len(points) * len(scene.terminals))
-    for rows, links in segments.batches(scene, points, len(index.walls)):
+    detours = np.empty(len(points) * len(terminals))
+    at_once = 1 + _limits.LINK_WALLS_TO_MEASURE // max(len(index.walls), 25)
+    for rows in _limits.batches(len(detours), at_once):
+        point, terminal = np.divmod(np.arange(*rows.indices(len(detours))), len(terminals))
+        links = np.stack([terminals[terminal], points[point]], axis=1)
         detours[rows] = index.signed_detours(links, reach**2 * radio.wavelength / 2)
     radii = np.sign(detours) * np.sqrt(2 * np.abs(detours) / radio.wavelength)
     return radii.reshape(len(points), len(scene.terminals))

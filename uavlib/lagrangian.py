@@ -1,6 +1,8 @@
 """Algorithm 2: raise the price of being in a shadow until the UAV leaves them all (IV-C, V-A)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from .sca import InnerLoop, Settings, big_m, inner_loop, violations
 from .scene import Scene
 
 __all__ = ["LagrangianPlacement", "Round", "lagrangian_relaxation", "next_multipliers"]
+
+_Climb = Callable[..., InnerLoop]  # `inner_loop`, given all that stays the same from round to round
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,14 +101,18 @@ def lagrangian_relaxation(
     settings = settings or Settings()
     allowances = Allowances(margin, height_error, standoff)
     shadows, constant = _shadows_and_constant(scene, settings, allowances)
-    rounds, converged = _outer_loop(scene, radio, settings, shadows, constant, allowances)
+    climb = partial(inner_loop, scene, radio, settings=settings, shadows=shadows, constant=constant)
+
+    def is_clear(points: Array) -> np.ndarray:
+        return line_of_sight(scene, points, **vars(allowances)).all(axis=1)
+
+    start = np.clip([*scene.center, settings.start_altitude], *scene.bounds)
+    rounds, converged = _outer_loop(climb, is_clear, start, len(shadows), settings)
     if converged:
         restart, position = None, rounds[-1].inner.path[-1]
     else:
-        restart = _restart(scene, radio, settings, shadows, _clear_start(scene, allowances))
-        position = restart.path[line_of_sight(scene, restart.path, **vars(allowances)).all(axis=1)][
-            -1
-        ]
+        restart = _restart(climb, shadows, _clear_start(scene, allowances))
+        position = restart.path[is_clear(restart.path)][-1]
     return LagrangianPlacement(
         **vars(evaluate(scene, radio, position, "lr"))
         | ShadowSource(scene, scene.min_altitude, allowances).kept,
@@ -120,52 +128,32 @@ def _shadows_and_constant(
 ) -> tuple[Shadows, float]:
     """Line 1, and the C of (9)."""
     walls = sum(len(ring) for b in scene.buildings for ring in (b.footprint, *b.holes))
-    _refuse_over(
-        _limits.MOST_LR_WALLS, len(scene.terminals) * walls, "pairs of a terminal and a wall"
-    )
+    pairs = len(scene.terminals) * walls
+    _refuse_over(_limits.MOST_LR_WALLS, pairs, "pairs of a terminal and a wall")
     every = cast_shadows(scene, **vars(allowances))
     _refuse_over(_limits.MOST_LR_SHADOWS, len(every), "shadows")
-    shadows = prune(every, scene) if settings.prune else every
-    _refuse_over(
-        _limits.MOST_LR_SWITCHED, len(shadows), "shadows with switches", "keep prune=True, "
-    )
-    return shadows, big_m(scene, every, settings.big_m_factor)
+    kept = prune(every, scene) if settings.prune else every
+    _refuse_over(_limits.MOST_LR_SWITCHED, len(kept), "shadows with switches", "keep prune=True, ")
+    return kept, big_m(scene, every, settings.big_m_factor)
 
 
 def _refuse_over(limit: int, count: int, what: str, mend: str = "") -> None:
-    if count > limit:
-        raise ValueError(
-            f"lr holds every shadow at once, and this scene has {count:,} {what}, over its limit "
-            f"of {limit:,}: {mend}give fewer users or buildings, or use method='exact'."
-        )
+    cause = f"lr holds every shadow at once, and this scene has {count:,} {what}"
+    mend += "give fewer users or buildings, or use method='exact'"
+    _limits.refuse_over(limit, count, cause, mend)
 
 
 def _outer_loop(
-    scene: Scene,
-    radio: Radio,
-    settings: Settings,
-    shadows: Shadows,
-    constant: float,
-    allowances: Allowances,
+    climb: _Climb, is_clear: Callable, position: Array, shadows: int, settings: Settings
 ) -> tuple[list[Round], bool]:
     """Lines 2 to 14: the rounds, and whether the gap closed at a clear position."""
-    position = np.clip([*scene.center, settings.start_altitude], *scene.bounds)
-    switches, multipliers, mu = None, np.full(len(shadows), settings.multiplier), 2.0
+    switches, multipliers, mu = None, np.full(shadows, settings.multiplier), 2.0
     rounds: list[Round] = []
     while len(rounds) < settings.outer_iterations:
-        inner = inner_loop(
-            scene,
-            radio,
-            position,
-            settings,
-            shadows=shadows,
-            switches=switches,
-            multipliers=multipliers,
-            constant=constant,
-        )
+        inner = climb(position, switches=switches, multipliers=multipliers)
         end = inner.iterates[-1]
         position, switches = end.position, end.switches
-        clear = bool(line_of_sight(scene, position, **vars(allowances)).all())
+        clear = is_clear(position).item()
         upper, lower = end.objective, end.rate_mbps if clear else 0.0
         if rounds and upper >= rounds[-1].upper:
             mu /= 2
@@ -180,13 +168,10 @@ def _outer_loop(
     return rounds, False
 
 
-def _restart(
-    scene: Scene, radio: Radio, settings: Settings, shadows: Shadows, start: Array
-) -> InnerLoop:
+def _restart(climb: _Climb, shadows: Shadows, start: Array) -> InnerLoop:
     """Section VI-A: start in the clear, and stay outside the same face of each shadow."""
     farthest_face = np.arange(4) == shadows.slack(start).argmax(axis=1, keepdims=True)
-    switches = (shadows.faces & ~farthest_face).astype(float)
-    return inner_loop(scene, radio, start, settings, shadows=shadows, switches=switches, fixed=True)
+    return climb(start, switches=(shadows.faces & ~farthest_face).astype(float), fixed=True)
 
 
 def _clear_start(scene: Scene, allowances: Allowances) -> Array:

@@ -74,10 +74,8 @@ def place(
     """
     radio = Radio() if radio is None else radio
     _checks.instance("scene", scene, Scene)
-    if not isinstance(radio, Radio):
-        raise ValueError(f"radio is {radio!r}: give a Radio, and name a method with method=...")
-    if method not in METHODS:
-        raise ValueError(f"method {method!r} is unknown: choose from {', '.join(METHODS)}.")
+    _checks.instance("radio", radio, Radio, "give a Radio, and name a method as in method='lr'")
+    _checks.choice("method", method, METHODS)
     _refuse_unknown(method, options)
     allowances = Allowances(margin, height_error, standoff)
     if method in _PROMISE_CLEAR_LINKS:

@@ -117,7 +117,7 @@ def evaluate(
     The `channel` is "paper", in which a link is either clear or blocked, or
     "diffraction", in which shadows fade in. `method` is only a label for the result.
     """
-    _check_channel(channel)
+    _checks.choice("channel", channel, _CHANNELS)
     position = _checks.row("position", position, "x, y, z")
     clear = line_of_sight(scene, position)[0]
     if channel == "paper":
@@ -130,7 +130,7 @@ def evaluate(
 
 def rate_map(scene: Scene, radio: Radio, points: ArrayLike, *, channel: str = "paper") -> Array:
     """The rate in Mbit/s that `evaluate` would give at each (x, y, z) row of `points`."""
-    _check_channel(channel)
+    _checks.choice("channel", channel, _CHANNELS)
     points = _checks.rows("points", points, "x, y, z")
     if channel == "paper":
         return rates_given(scene, radio, points, line_of_sight(scene, points))
@@ -146,8 +146,3 @@ def _diffracted_eta(scene: Scene, radio: Radio, points: Array) -> Array:
     outdoors = np.isfinite(loss_db)
     eta = snr_per_watt(radio, distances(scene, points), outdoors)
     return eta * 10 ** (-np.where(outdoors, loss_db, 0) / 10)
-
-
-def _check_channel(channel: Any) -> None:
-    if not isinstance(channel, str) or channel not in _CHANNELS:
-        raise ValueError(f"channel {channel!r} is unknown: choose from {', '.join(_CHANNELS)}.")

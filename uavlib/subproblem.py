@@ -8,8 +8,8 @@ import warnings
 
 import numpy as np
 
-from ._step import matrices
 from ._step.data import Solution, Subproblem
+from ._step.matrices import solve_with_clarabel
 from .blockage import CLEARANCE
 
 __all__ = ["Subproblem", "solve_with_clarabel", "solve_with_cvxpy"]
@@ -50,8 +50,3 @@ def solve_with_cvxpy(problem: Subproblem) -> Solution | None:
         return None
     chosen = np.asarray(switches.value) if len(p.costs) else np.empty(0)
     return np.asarray(step.value), np.asarray(rate.value).item(), chosen
-
-
-def solve_with_clarabel(problem: Subproblem) -> Solution | None:
-    """What `solve_with_cvxpy` gives, without the time that CVXPY takes to build the matrices."""
-    return matrices.solve(problem)

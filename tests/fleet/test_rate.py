@@ -138,7 +138,7 @@ def rates_by_size(scene, radio, most, monkeypatch):
 
     def record(planner, layout, uavs, tables):
         layout = regroup(planner, layout, uavs, tables)
-        rates[uavs] = layout.powers.rate_mbps
+        rates[uavs] = layout.rate_mbps
         return layout
 
     monkeypatch.setattr(_planning._Planner, "_regroup", record)

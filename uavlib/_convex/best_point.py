@@ -57,17 +57,13 @@ class BestPointSolver:
         `parent` is the answer for a region that holds this one. Its slower hop is tried first.
         """
         end = 1 if parent and parent.blend == 1 else 0
-        target, start = self.base if end else self.mean, None
-        if parent:
-            start = (
-                parent.supported
-                if parent.blend == end
-                else region.retargeted(parent.supported, target)
-            )
+        target, start = self.base if end else self.mean, parent.supported if parent else None
+        if parent and parent.blend != end:
+            start = region.retargeted(parent.supported, target)
         supported = region.nearest(target, faces, start)
         if supported is None:
             return None
-        first = self._try(end, faces, supported, is_nearest=True)
+        first = self._polished(end, faces, supported)
         if first.favours_the_slower_hop:
             return Best(first.position, min(first.rates), supported, end)
         other = self._try(1 - end, faces, supported)
@@ -85,14 +81,13 @@ class BestPointSolver:
         even = tried[brentq(imbalance, 0.0, 1.0, xtol=1e-15, disp=False)]
         return Best(even.position, max(even.rates), even.supported, even.blend)
 
-    def _try(
-        self, blend: float, faces: Sequence[Face], inside: SupportedPoint, is_nearest: bool = False
-    ) -> _Trial:
+    def _try(self, blend: float, faces: Sequence[Face], inside: SupportedPoint) -> _Trial:
         """Minimise a blend, from the users' cost at 0 to the backhaul's at 1."""
-        supported = inside
-        if not is_nearest:
-            spot = [m + blend * (b - m) for m, b in zip(self.mean, self.base, strict=True)]
-            supported = _nearest_in_known_region(spot, faces, inside)
+        spot = [m + blend * (b - m) for m, b in zip(self.mean, self.base, strict=True)]
+        return self._polished(blend, faces, _nearest_in_known_region(spot, faces, inside))
+
+    def _polished(self, blend: float, faces: Sequence[Face], supported: SupportedPoint) -> _Trial:
+        """From the blend's minimiser for α = 2 to that for the radio's own α."""
         position = supported.point
         if self.alpha != 2 and blend < 1:
             bottom = newton.minimise(self.scene, self.alpha, blend, position, faces)

@@ -39,30 +39,24 @@ def nearest(
     target: Vector, faces: Sequence[Face], start: SupportedPoint | None = None
 ) -> SupportedPoint | None:
     """The region's nearest point to `target`. `start` may be the answer for some of the faces."""
-    return _solve(target, faces, start or SupportedPoint(target, ()))
+    return _solve(target, faces, start)
 
 
 def retargeted(supported: SupportedPoint, target: Vector) -> SupportedPoint | None:
     """A start for `nearest` from the answer for another target, whose supports often still hold."""
     if not supported.supports:
         return None
-    return _take_in(
-        target,
-        SupportedPoint(supported.point, supported.supports[:-1]),
-        supported.supports[-1],
-        exact=False,
-    )
+    *others, last = supported.supports
+    return _take_in(target, SupportedPoint(supported.point, tuple(others)), last, exact=False)
 
 
 def lowest(faces: Sequence[Face], start: SupportedPoint | None = None) -> SupportedPoint | None:
     """The lowest point of a region whose first faces are the least x, y and z."""
-    return _solve(
-        None, faces, start or SupportedPoint([face[3] for face in faces[:3]], tuple(faces[:3]))
-    )
+    return _solve(None, faces, start)
 
 
 def _solve(
-    target: Vector | None, faces: Sequence[Face], start: SupportedPoint
+    target: Vector | None, faces: Sequence[Face], start: SupportedPoint | None
 ) -> SupportedPoint | None:
     try:
         return _walk(target, faces, start, exact=False)
@@ -73,12 +67,8 @@ def _solve(
 def solve_exactly(target: Vector | None, faces: Sequence[Face]) -> SupportedPoint | None:
     """The plain version: the same walk with no rounding. With no target, it seeks the lowest."""
     faces = [tuple(map(Fraction, face)) for face in faces]
-    if target is None:
-        start = SupportedPoint([face[3] for face in faces[:3]], tuple(faces[:3]))
-    else:
-        target = tuple(map(Fraction, target))
-        start = SupportedPoint(target, ())
-    supported = _walk(target, faces, start, exact=True)
+    target = None if target is None else tuple(map(Fraction, target))
+    supported = _walk(target, faces, None, exact=True)
     if supported is None:
         return None
     supports = tuple(tuple(map(float, face)) for face in supported.supports)
@@ -86,8 +76,12 @@ def solve_exactly(target: Vector | None, faces: Sequence[Face]) -> SupportedPoin
 
 
 def _walk(
-    target: Vector | None, faces: Sequence[Face], supported: SupportedPoint, exact: bool
+    target: Vector | None, faces: Sequence[Face], start: SupportedPoint | None, exact: bool
 ) -> SupportedPoint | None:
+    if target is None:
+        supported = start or SupportedPoint([face[3] for face in faces[:3]], tuple(faces[:3]))
+    else:
+        supported = start or SupportedPoint(target, ())
     tolerance = 0 if exact else _TOLERANCE
     for _ in range(100_000 if exact else 30):
         (x, y, z), worst, violated = supported.point, tolerance, None

@@ -3,12 +3,9 @@
 A segment is a row of shape (2, 3). A wall is the segment along its top.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _limits
 from .._checks import Array
 from .._shadows.prisms import Prisms, of_buildings
 from ..scene import Scene
@@ -24,15 +21,6 @@ def standing(scene: Scene) -> Prisms:
 def corner_edges(walls: Array) -> Array:
     """The upright edge at which each wall begins."""
     return np.stack([walls[:, 0] * (1, 1, 0), walls[:, 0]], axis=1)
-
-
-def batches(scene: Scene, points: Array, walls: int) -> Iterator[tuple[slice, Array]]:
-    """The links from each terminal to each point, point after point, a few at a time."""
-    terminals = scene.terminals
-    count, size = len(points) * len(terminals), 1 + _limits.LINK_WALLS_TO_MEASURE // max(walls, 25)
-    for rows in _limits.batches(count, size):
-        point, terminal = np.divmod(np.arange(*rows.indices(count)), len(terminals))
-        yield rows, np.stack([terminals[terminal], points[point]], axis=1)
 
 
 def dot(first: Array, second: Array) -> Array:

@@ -33,32 +33,28 @@ class ShadowSource:
             self.grown = GrownBuildings(scene, self.allowances)
             self.margins, self.walls = self.grown.margins, len(self.grown.prisms.corners)
             self.keep_out = self.grown.keep_out(floor) if allowances else None
+        self.is_small = len(self.terminals) * self.walls <= _limits.SMALL_SCENE
 
     @property
     def kept(self) -> dict[str, Any]:
         """What a `Placement` notes of the margin."""
         return {"margin": self.allowances.margin, "margins": self.margins}
 
-    @property
-    def is_small(self) -> bool:
-        return len(self.terminals) * self.walls <= _limits.SMALL_SCENE
-
-    def shadows(self, over: Array | None = None, lowest: float | None = None) -> Iterator[Shadows]:
+    def shadows(self, over: Array | None = None, lowest: float = 0) -> Iterator[Shadows]:
         """Batches of all the shadows, or of those that may reach above `lowest` over (x, y) rows.
 
-        `lowest` is the floor unless given.
+        `lowest` is the floor, unless it is higher.
         """
         if not self.buildings or over is not None and len(over) == 0:
             return
-        yield from self._too_near(over, max(self.floor, lowest or 0))
+        lowest = max(self.floor, lowest)
+        yield from self._too_near(over, lowest)
         for rows in _limits.batches(len(self.terminals), _limits.PAIRS_TO_SORT // self.buildings):
             eyes = self.terminals[rows]
             if over is None or self.is_small:
-                terminal, building = np.divmod(
-                    np.arange(len(eyes) * self.buildings), self.buildings
-                )
+                terminal, building = np.indices((len(eyes), self.buildings)).reshape(2, -1)
             else:
-                terminal, building = self._in_the_way(eyes, over, max(self.floor, lowest or 0))
+                terminal, building = self._in_the_way(eyes, over, lowest)
             yield from self._cast(rows.start + terminal, building)
 
     def tops(self, xy: Array, grown_by: float) -> Array:
@@ -69,16 +65,11 @@ class ShadowSource:
         return tops.T
 
     def refuse_too_many(self, points: int, mend: str) -> None:
-        if points * len(self.terminals) > _limits.MOST_LINKS:
-            raise ValueError(
-                f"{points:,} points and {len(self.terminals):,} terminals make over "
-                f"{_limits.MOST_LINKS:,} links, too many to hold at once: {mend}."
-            )
-        if points * len(self.terminals) * self.walls > _limits.MOST_LINK_WALLS:
-            raise ValueError(
-                f"{points:,} points, {len(self.terminals):,} terminals and {self.walls:,} walls "
-                f"multiply to over the limit of {_limits.MOST_LINK_WALLS:.0e}: {mend}."
-            )
+        links = points * len(self.terminals)
+        cause = f"{points:,} points and {len(self.terminals):,} terminals make {links:,} links"
+        _limits.refuse_over(_limits.MOST_LINKS, links, cause, mend)
+        cause += f". Times {self.walls:,} walls, that is {links * self.walls:,}"
+        _limits.refuse_over(_limits.MOST_LINK_WALLS, links * self.walls, cause, mend)
 
     def _too_near(self, xy: Array | None, lowest: float) -> Iterator[Shadows]:
         """The stand-off: a building's own volume is its shadow under a lamp straight overhead.

@@ -13,7 +13,8 @@ from ..blockage import CLEARANCE
 from .data import Solution, Subproblem
 
 
-def solve(problem: Subproblem) -> Solution | None:
+def solve_with_clarabel(problem: Subproblem) -> Solution | None:
+    """What `solve_with_cvxpy` gives, without the time that CVXPY takes to build the matrices."""
     import clarabel
 
     linear, lengths = _linear_rows(problem), _length_rows(problem)

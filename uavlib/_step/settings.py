@@ -54,5 +54,4 @@ class Settings:
                 f"give {self.outer_iterations} or fewer, or raise that too."
             )
         vars(self)["shrink"] = _checks.number("shrink", self.shrink, above=0, at_most=1)
-        if self.solver not in ("clarabel", "cvxpy"):
-            raise ValueError(f"solver {self.solver!r} is unknown: give 'clarabel' or 'cvxpy'.")
+        _checks.choice("solver", self.solver, ("clarabel", "cvxpy"))

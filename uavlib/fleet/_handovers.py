@@ -80,9 +80,8 @@ class Handovers:
         swaps = np.where(may_swap & (served_by[:, None] < served_by), swaps + swaps.T, np.inf)
 
         changes, moves = np.vstack([swaps, handovers]), []
-        for row, user in np.argwhere(
-            changes <= min(np.sort(changes, None)[:_RUNNERS_UP][-1], 1e15)
-        ):
+        worst_kept = min(np.sort(changes, None)[:_RUNNERS_UP][-1], 1e15)
+        for row, user in np.argwhere(changes <= worst_kept):
             moved = served_by.copy()
             if row < len(users):
                 moved[[row, user]] = served_by[[user, row]]

@@ -21,8 +21,9 @@ from ..placement import NoLineOfSight
 from ..scene import Scene
 from . import _counting, _grouping, _spots, _visibility
 from ._handovers import CROWD
-from ._positioning import Layout, lay_out, refine
+from ._positioning import refine
 from ._result import Fleet
+from ._sharing import Layout, lay_out
 
 _REFINED_LINKS = 190  # UAVs times users times plans: a small problem can afford many plans
 
@@ -61,8 +62,7 @@ def place_fleet(
     """
     radio = Radio() if radio is None else radio
     _checks.instance("scene", scene, Scene)
-    if not isinstance(radio, Radio):
-        raise ValueError(f"radio is {radio!r}: give a Radio, and the fleet's size as uavs=...")
+    _checks.instance("radio", radio, Radio, "give a Radio, and the fleet's size as in uavs=3")
     uavs = None if uavs is None else _checks.count("uavs", uavs)
     time_limit = _checks.number("time_limit", time_limit, above=0)
 
@@ -74,16 +74,8 @@ def place_fleet(
     size = min(uavs or len(layout.positions), int(np.sum(layout.served_by >= 0)))
     if size > (1 if alone else 0):
         layout = planner.raise_rate(layout, size)
-
-    served = layout.served_by >= 0
-    user_powers = np.zeros(len(scene.users))
-    user_powers[served] = layout.powers.user_powers_w
     return Fleet(
-        positions=layout.positions,
-        served_by=layout.served_by,
-        rate_mbps=layout.powers.rate_mbps,
-        bs_powers_w=layout.powers.bs_powers_w,
-        user_powers_w=user_powers,
+        *layout,
         out_of_reach=planner.out_of_reach,
         asked_for=uavs,
         bound=bound,
@@ -170,7 +162,7 @@ class _Planner:
             movers = {*plan.served_by[touched], *layout.served_by[touched]} - {-1}
             areas = {uav: self._area_for(plan.served_by == uav) for uav in movers}
             rivals.append(refine(self.scene, self.radio, rival, areas, self.source.allowances))
-        return max(rivals, key=lambda rival: rival.powers.rate_mbps)
+        return max(rivals, key=lambda rival: rival.rate_mbps)
 
     def _area_for(self, group: NDArray[np.bool_]) -> Array:
         """Whatever sees these users is under all their patches, so a search may stay there."""

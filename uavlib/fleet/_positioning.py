@@ -5,10 +5,8 @@ the paper's own problem. So share the budget by need, search, and repeat.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _limits, exact
 from .._checks import Array
@@ -18,27 +16,10 @@ from .._shadows.source import ShadowSource
 from ..blockage import CLEARANCE
 from ..channel import Radio
 from ..scene import Scene
-from ._sharing import Powers, best_powers, hops
+from ._sharing import Layout, hops, lay_out
 
 _ROUNDS = 8
 _WORTH_A_ROUND = 1.002
-
-
-class Layout(NamedTuple):
-    """Where the UAVs are, whom they serve (-1 for nobody), and the served users' powers."""
-
-    positions: Array
-    served_by: NDArray[np.intp]
-    powers: Powers
-
-
-def lay_out(scene: Scene, radio: Radio, positions: Array, served_by: NDArray[np.intp]) -> Layout:
-    served = served_by >= 0
-    if not served.any():
-        return Layout(positions, served_by, Powers(0.0, np.empty(0), np.empty(0)))
-    users, groups = scene.users[served], served_by[served]
-    powers = best_powers(radio, scene.base_station, users, positions, groups)
-    return Layout(positions, served_by, powers)
 
 
 def refine(
@@ -47,7 +28,7 @@ def refine(
     """Move each of these UAVs to its group's best position over its area. The rate never falls."""
     backhaul, _ = hops(radio, int(np.sum(layout.served_by >= 0)))
     for _ in range(_ROUNDS):
-        positions, needs = layout.positions.copy(), layout.powers.bs_powers_w
+        positions, needs = layout.positions.copy(), layout.bs_powers_w
         for uav, area in areas.items():
             group = scene.users[layout.served_by == uav]
             share_db = 10 * math.log10(needs[uav] / needs.sum())
@@ -63,7 +44,7 @@ def refine(
             if (found := exact.best_position(own, own_radio, finder)) is not None:
                 positions[uav] = found
         moved = lay_out(scene, radio, positions, layout.served_by)
-        gain = moved.powers.rate_mbps / layout.powers.rate_mbps
+        gain = moved.rate_mbps / layout.rate_mbps
         layout = moved if gain > 1 - 1e-9 else layout
         if gain < _WORTH_A_ROUND:
             break

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._checks import Array
 from ..channel import Radio, rate_mbps, snr_per_watt
+from ..scene import Scene
 
 
 class Hop(NamedTuple):
@@ -31,9 +32,11 @@ class Hop(NamedTuple):
         return np.asarray(load) * np.expm1(np.log(2) * rate / self.bandwidth_mhz) / self.snr
 
 
-class Powers(NamedTuple):
-    """The common rate, the base station's power for each UAV, and a UAV's for each user."""
+class Layout(NamedTuple):
+    """Where the UAVs are, whom they serve, and the best powers. `Fleet` describes each field."""
 
+    positions: Array
+    served_by: NDArray[np.intp]
     rate_mbps: float
     bs_powers_w: Array
     user_powers_w: Array
@@ -54,21 +57,20 @@ def hops(radio: Radio, users: int) -> tuple[Hop, Hop]:
     )
 
 
-def best_powers(
-    radio: Radio, base_station: Array, users: Array, positions: Array, served_by: NDArray[np.intp]
-) -> Powers:
+def lay_out(scene: Scene, radio: Radio, positions: Array, served_by: NDArray[np.intp]) -> Layout:
     """The slowest transmitter sets the rate, and every link gets just the power that it needs.
 
-    All the `users` are served, user k from ``positions[served_by[k]]``, and all links are clear.
+    User k is served from ``positions[served_by[k]]``, or not at all if that is -1.
     """
-    backhaul, access = hops(radio, len(users))
-    uavs = positions[served_by]
-    backhaul_loads = np.bincount(served_by, load(radio, base_station, uavs), len(positions))
-    link_loads = load(radio, uavs, users)
-    heaviest = np.bincount(served_by, link_loads).max()
+    served, user_powers = served_by >= 0, np.zeros(len(served_by))
+    if not served.any():
+        return Layout(positions, served_by, 0.0, np.empty(0), user_powers)
+    groups = served_by[served]
+    (backhaul, access), uavs = hops(radio, len(groups)), positions[groups]
+    backhaul_loads = np.bincount(groups, load(radio, scene.base_station, uavs), len(positions))
+    link_loads = load(radio, uavs, scene.users[served])
+    heaviest = np.bincount(groups, link_loads).max()
     rate = float(min(backhaul.rate_mbps(backhaul_loads.sum()), access.rate_mbps(heaviest)))
-    return Powers(
-        rate,
-        radio.bs_power_w * backhaul.share_of_budget(backhaul_loads, rate),
-        radio.uav_power_w * access.share_of_budget(link_loads, rate),
-    )
+    bs_powers = radio.bs_power_w * backhaul.share_of_budget(backhaul_loads, rate)
+    user_powers[served] = radio.uav_power_w * access.share_of_budget(link_loads, rate)
+    return Layout(positions, served_by, rate, bs_powers, user_powers)
