@@ -37,7 +37,7 @@ def number(
 
 def instance(name: str, value: Any, kind: type[Kind], mend: str = "") -> Kind:
     if not isinstance(value, kind):
-        given = f"a {type(value).__name__}" + (f", {value!r:.60}" if np.isscalar(value) else "")
+        given = f"{value!r:.60}" if np.isscalar(value) else f"a {type(value).__name__}"
         raise ValueError(f"{name} is {given}: {mend or f'give a {kind.__name__}'}.")
     return value
 

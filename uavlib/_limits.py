@@ -39,9 +39,9 @@ def batches(count: int, at_once: int) -> Iterator[slice]:
     return (slice(start, start + at_once) for start in range(0, count, at_once))
 
 
-def refuse_over(limit: float, count: float, cause: str, mend: str) -> None:
+def refuse_over(limit: float, count: float, cause: str, mend: str, unit: str = "") -> None:
     if count > limit:
-        raise ValueError(f"{cause}, over the limit of {limit:,.0f}: {mend}.")
+        raise ValueError(f"{cause}, over the limit of {limit:,.13g}{unit}: {mend}.")
 
 
 def check_footprints(name: str, count: int) -> None:

@@ -36,15 +36,16 @@ class Radio:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if name.endswith("_mhz"):
-                if value is not None or name != "bs_bandwidth_mhz":
-                    vars(self)[name] = _checks.number(name, value, above=0)
-            elif name == "carrier_ghz":
-                vars(self)[name] = _carrier(value)
+            if value is None and name == "bs_bandwidth_mhz":
+                continue
+            if name.endswith(("_mhz", "_ghz")):
+                vars(self)[name] = _checks.number(name, value, above=0)
             elif name.endswith("_exponent"):
                 vars(self)[name] = _checks.number(name, value, at_least=1, at_most=10)
             else:  # a level this far out is a linear value mistaken for decibels
                 vars(self)[name] = _checks.number(name, value, at_least=-300, at_most=300)
+        if self.carrier_ghz > 300:
+            raise ValueError(f"carrier_ghz is {self.carrier_ghz:g}: give gigahertz, up to 300.")
 
     @property
     def bs_power_w(self) -> float:
@@ -70,15 +71,6 @@ class Radio:
     def replace(self, **changes: Any) -> Radio:
         """A copy with some fields changed, as in ``radio.replace(bs_power_dbm=20)``."""
         return replace(self, **changes)
-
-
-def _carrier(value: Any) -> float:
-    carrier = _checks.number("carrier_ghz", value, above=0)
-    if carrier > 300:
-        raise ValueError(
-            f"carrier_ghz is {carrier:g}, beyond radio's 300 GHz: give gigahertz, as in 2.4."
-        )
-    return carrier
 
 
 def dbm_to_watts(dbm: ArrayLike) -> Array:

@@ -103,7 +103,7 @@ def lagrangian_relaxation(
     shadows, constant = _shadows_and_constant(scene, settings, allowances)
     climb = partial(inner_loop, scene, radio, settings=settings, shadows=shadows, constant=constant)
 
-    def is_clear(points: Array) -> np.ndarray:
+    def is_clear(points: Array) -> np.ndarray | np.bool_:
         return line_of_sight(scene, points, **vars(allowances)).all(axis=1)
 
     start = np.clip([*scene.center, settings.start_altitude], *scene.bounds)

@@ -83,6 +83,6 @@ def test_concrete_gets_constants_where_sionna_has_none(carrier, siemens, tmp_pat
 def test_bad_arguments_are_refused(tmp_path):
     with pytest.raises(ValueError, match="end the name with .xml"):
         raytrace.write_mesh(tmp_path / "city.ply", SCENES["paper"])
-    with pytest.raises(ValueError, match="scene is a str"):
+    with pytest.raises(ValueError, match="scene is 'city.xml'"):
         raytrace.write_mesh(SCENES["paper"], "city.xml")
     assert not list(tmp_path.iterdir())

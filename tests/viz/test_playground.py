@@ -20,7 +20,7 @@ SCENE, RADIO = uv.manhattan(3, seed=1), uv.Radio()
         ({"radio": 30}, "radio is 30"),
         ({"start": (250, 250)}, "3 numbers"),
         ({"start": (250, 250, 10)}, r"start is \(250.0, 250.0, 10.0\)"),
-        ({"methods": ["best"]}, "methods holds 'best'"),
+        ({"methods": ["best"]}, "method 'best' is unknown"),
         ({"caption": ""}, "caption is"),
     ],
 )

@@ -68,8 +68,7 @@ def read_buildings(
     - `terrain`: the ground's height, if it slopes: the path of a GeoTIFF or an SRTM tile, a
       column of the map, or a function of arrays of local x and y that gives metres. 0 is flat.
     """
-    if not isinstance(height_unit, str) or height_unit not in _UNITS:
-        raise ValueError(f"height_unit is {height_unit!r}: give 'm', 'ft' or 'cm'.")
+    _checks.choice("height_unit", height_unit, _UNITS)
     storey_height = _checks.number("storey_height", storey_height, above=0)
     if default_height is not None:
         default_height = _checks.number("default_height", default_height, above=0)

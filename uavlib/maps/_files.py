@@ -16,6 +16,7 @@ from xml.etree.ElementTree import ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from .. import _limits
 from .._files.text import texts
 
 FilePath = str | os.PathLike[str]
@@ -64,11 +65,8 @@ def locate(source: FilePath) -> Path:
 
 
 def check_size(name: str, size: int, limit: int) -> None:
-    if size > limit:
-        raise ValueError(
-            f"{name} is too large, over the limit of {limit / 1e6:g} MB: "
-            "export only the district that you need."
-        )
+    mend = "export only the district that you need"
+    _limits.refuse_over(limit / 1e6, size / 1e6, f"{name} is too large", mend, " MB")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

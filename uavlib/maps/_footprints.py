@@ -136,11 +136,9 @@ def lay_out(
     else:
         extent = window[[[0, 1], [2, 1], [2, 3], [0, 3]]]
     local, size = _local_frame(extent, inside=window is not None)
-    if max(size) > _limits.SPAN_METRES:
-        raise ValueError(
-            f"The district from {name} is {max(size) / 1000:.0f} km across, over the limit of "
-            f"{_limits.SPAN_METRES / 1000:g} km: choose a window=(west, south, east, north)."
-        )
+    km, mend = max(size) / 1000, "choose a window=(west, south, east, north)"
+    cause = f"The district from {name} is {km:.0f} km across"
+    _limits.refuse_over(_limits.SPAN_METRES / 1000, km, cause, mend, " km")
     xy = _frame.moved(lonlat, target=local)
     shapes = shapely.set_coordinates(shapes, np.where(sound[:, None], xy, 0))
     damaged, area = set(owner[~sound].tolist()), shapely.box(0, 0, *size)

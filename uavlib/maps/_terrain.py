@@ -82,14 +82,11 @@ class _Raster:
                 "that covers that (merge tiles first), or a window= within this one."
             )
         first, last = np.maximum(first // 1 - 1, 0), np.minimum(last // 1 + 3, raster.shape)
-        if (count := int(np.prod(last - first))) > _limits.TERRAIN_CELLS:
-            raise ValueError(
-                f"terrain {name} has {count:,} cells under the district, over the limit of "
-                f"{_limits.TERRAIN_CELLS:,}: resample it more coarsely, or give a smaller window=."
-            )
-        cells = raster.read(1, window=tuple(zip(first, last, strict=True)), masked=True).astype(
-            "f4"
-        )
+        count, mend = np.prod(last - first), "resample it more coarsely, or give a smaller window="
+        cause = f"terrain {name} has {count:,.0f} cells under the district"
+        _limits.refuse_over(_limits.TERRAIN_CELLS, count, cause, mend)
+        window = tuple(zip(first, last, strict=True))
+        cells = raster.read(1, window=window, masked=True).astype("f4")
         # The band's unit, or else that of the CRS's last axis: its vertical, if it has one.
         metres = key(raster.units[0] or crs.axis_info[-1].unit_name).unit or 1
         levels = (cells.filled(np.nan) * raster.scales[0] + raster.offsets[0]) * metres

@@ -43,10 +43,7 @@ def read_users(
     A user who is indoors, off the map or unreadable raises a ValueError that names the row.
     Heights that look wrong, and heights or positions that went unread, draw one `MapWarning`.
     """
-    if not isinstance(district, District):
-        raise ValueError(
-            f"district is a {type(district).__name__}: give what read_buildings returned."
-        )
+    _checks.instance("district", district, District, "give what read_buildings returned")
     default_height = _checks.number("default_height", default_height, at_least=0)
     request = _formats.Request("user", layer, _limits.USER_FILE_BYTES)
     name, table, own_crs = _read(source, height_column, request)
@@ -61,11 +58,8 @@ def read_users(
             f"height_column is {height_column!r}, but no user in {name} has a value there: "
             "give the column's name as the file spells it."
         )
-    if len(table.rows) > _limits.USERS:
-        raise ValueError(
-            f"{name} lists {len(table.rows):,} users, over the limit of {_limits.USERS:,}: "
-            "keep those that one relay should serve."
-        )
+    count, mend = len(table.rows), "keep those that one relay should serve"
+    _limits.refuse_over(_limits.USERS, count, f"{name} lists {count:,} users", mend)
 
     given = np.array([_position(row.x, row.y) for row in table.rows])
     z = np.full(len(given), default_height)

@@ -2,8 +2,7 @@
 
 from . import colors
 from ._controls import Choice, Play, Slider
-from ._explore import explore, save, show
-from ._notebook import use_stills
+from ._explore import explore, save, show, use_stills
 from ._plan import plan
 from ._playground import Playground, playground
 from ._plots import axes, method_style

@@ -8,6 +8,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any
 
+from .. import _checks
 from ._controls import Control
 from ._exhibit import Exhibit
 from ._frames import drawable
@@ -15,9 +16,10 @@ from ._markup import check_words
 from ._plots import DPI, add_legend, house_style
 from ._stage import Stage
 from ._still import still
-from ._stored import store
+from ._stored import display_stored, store
 
 FRAMES_VARIABLE = "UAVLIB_FRAMES"  # a build sets it to the folder that is to hold the frames
+STILLS_VARIABLE = "UAVLIB_STILLS"
 
 
 def explore(draw: Callable[..., Any], /, *, caption: str, alt: str, **controls: Control) -> None:
@@ -29,10 +31,7 @@ def explore(draw: Callable[..., Any], /, *, caption: str, alt: str, **controls: 
     if not callable(draw):
         raise ValueError(f"draw is a {type(draw).__name__}: give a function, or use viz.show.")
     for name, control in controls.items():
-        if not isinstance(control, Control):
-            raise ValueError(
-                f"{name} is {control!r}: wrap it in viz.Slider, viz.Play or viz.Choice."
-            )
+        _checks.instance(name, control, Control, "wrap it in viz.Slider, viz.Play or viz.Choice")
     try:
         inspect.signature(draw).bind(**controls)
     except TypeError as error:
@@ -41,15 +40,13 @@ def explore(draw: Callable[..., Any], /, *, caption: str, alt: str, **controls: 
         ) from None
     check_words(caption, alt)
 
-    from IPython.display import display
-
     exhibit = Exhibit(_with_names_frozen(draw), controls, caption, alt)
     if folder := os.environ.get(FRAMES_VARIABLE):
-        display({"text/html": store(exhibit, Path(folder)), "text/plain": alt}, raw=True)
+        display_stored(store(exhibit, Path(folder)), alt)
     else:
         from ._live import display_exhibit
 
-        display_exhibit(exhibit)
+        display_exhibit(exhibit, stills_wanted())
 
 
 def show(figure: Any, *, caption: str, alt: str) -> None:
@@ -64,6 +61,20 @@ def save(figure: Any, path: str | os.PathLike[str]) -> None:
     with house_style():
         add_legend(figure)
         figure.savefig(path, dpi=DPI)
+
+
+def use_stills(on: bool = True) -> None:
+    """From now on, show 3-D views as still pictures, which follow their sliders but do not turn.
+
+    They need neither anywidget nor WebGL. ``UAVLIB_STILLS=1`` in the environment does the same.
+    """
+    if on not in (True, False):
+        raise ValueError(f"on is {on!r}, which is neither yes nor no: give True or False.")
+    os.environ[STILLS_VARIABLE] = str(int(on))
+
+
+def stills_wanted() -> bool:
+    return os.environ.get(STILLS_VARIABLE, "").strip().lower() not in ("", "0", "false", "no")
 
 
 def _with_names_frozen(draw: Callable[..., Any]) -> Callable[..., Any]:

@@ -14,7 +14,7 @@ from PIL import Image
 from ._controls import Choice, Control, Play
 from ._exhibit import Exhibit
 from ._frames import pack
-from ._notebook import display_picture, display_widgets, image_tag, stills_wanted, with_stand_in
+from ._notebook import display_picture, display_widgets, image_tag, with_stand_in
 from ._plots import Camera
 from ._stage import Stage
 from ._still import still
@@ -22,7 +22,7 @@ from ._still import still
 PAUSE = 0.08  # seconds for which the controls must rest before a frame is drawn
 
 
-def display_exhibit(exhibit: Exhibit) -> None:
+def display_exhibit(exhibit: Exhibit, stills: bool) -> None:
     camera = Camera()
     frame_at = lru_cache(maxsize=1)(exhibit.frame)
 
@@ -30,9 +30,9 @@ def display_exhibit(exhibit: Exhibit) -> None:
         return camera.picture(still(frame) if isinstance(frame, Stage) else frame)
 
     first = photograph(frame_at(exhibit.start))
-    turns = isinstance(frame_at(exhibit.start), Stage) and not stills_wanted()
+    turns = isinstance(frame_at(exhibit.start), Stage) and not stills
     if not (exhibit.controls or turns):
-        return display_picture(first, caption=exhibit.caption, alt=exhibit.alt)
+        return display_picture(first, image_tag(first, exhibit.alt), exhibit.caption, exhibit.alt)
 
     @lru_cache(maxsize=64)
     def picture_at(indices: tuple[int, ...]) -> str:
@@ -72,9 +72,7 @@ def display_exhibit(exhibit: Exhibit) -> None:
         screen.observe(update_soon, "drawing")
         shown = with_stand_in([Viewer.shared(), screen], image)
     setting = " ".join(f"{c.label}: {c.texts[c.start]}." for c in exhibit.controls.values())
-    display_widgets(
-        [*rows, fault, *shown], first, caption=exhibit.caption, alt=exhibit.alt, setting=setting
-    )
+    display_widgets([*rows, fault, *shown], first, exhibit.caption, exhibit.alt, setting)
 
 
 def _after_a_pause(update: Callable[[], None], seconds: float = PAUSE) -> Callable[[Any], None]:

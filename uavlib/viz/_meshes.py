@@ -114,17 +114,10 @@ def drone() -> pv.PolyData:
     parts = [ball().scale((0.9, 0.9, 0.7))]
     for x, y in [(1, 0), (0, 1), (-1, 0), (0, -1)]:
         arm = pv.Cylinder(center=(x, y, 0.2), direction=(x, y, 0), radius=0.2, resolution=6)
-        rotor = pv.Cylinder(
-            center=(1.8 * x, 1.8 * y, 0.4),
-            direction=(0, 0, 1),
-            radius=0.85,
-            height=0.2,
-            resolution=14,
-        )
-        parts += [arm, rotor]
-    return triangles(
-        np.concatenate([m.points[m.regular_faces] for m in (p.triangulate() for p in parts)])
-    )
+        hub = (1.8 * x, 1.8 * y, 0.4)
+        rotor = pv.Cylinder(hub, direction=(0, 0, 1), radius=0.85, height=0.2, resolution=14)
+        parts += [arm.triangulate(), rotor.triangulate()]
+    return triangles(np.concatenate([part.points[part.regular_faces] for part in parts]))
 
 
 def height_map(x: Array, y: Array, z: Array, top: float) -> pv.PolyData:

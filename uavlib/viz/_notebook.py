@@ -6,18 +6,17 @@ picture is an output of its own, which the widget hides for as long as it lives.
 
 import base64
 import io
-import os
 import re
 import secrets
 from html import escape
 from typing import Any
 
+from IPython import display
+from ipywidgets import HTML, Box, VBox
 from PIL import Image
 
 from ._markup import MARKED, asset
 from ._plots import webp
-
-STILLS_VARIABLE = "UAVLIB_STILLS"
 
 _WIDTH = 760  # pixels on the page
 _NOT_STARTED = (
@@ -28,20 +27,6 @@ _NOT_STARTED = (
 _HIDE_DEAD_WIDGET = (
     "<style>.jp-OutputArea-child:has(+ * .uv-kept):not(:has(.uv-live)) { display: none }</style>"
 )
-
-
-def use_stills(on: bool = True) -> None:
-    """From now on, show 3-D views as still pictures, which follow their sliders but do not turn.
-
-    They need neither anywidget nor WebGL. ``UAVLIB_STILLS=1`` in the environment does the same.
-    """
-    if on not in (True, False):
-        raise ValueError(f"on is {on!r}, which is neither yes nor no: give True or False.")
-    os.environ[STILLS_VARIABLE] = str(int(on))
-
-
-def stills_wanted() -> bool:
-    return os.environ.get(STILLS_VARIABLE, "").strip().lower() not in ("", "0", "false", "no")
 
 
 def image_tag(picture: Image.Image, alt: str) -> str:
@@ -55,23 +40,8 @@ def image_tag(picture: Image.Image, alt: str) -> str:
     )
 
 
-def display_picture(picture: Image.Image, *, caption: str, alt: str) -> None:
-    """Show a fixed picture, with no widget."""
-    _display_with_caption(picture, image_tag(picture, alt), caption, alt)
-
-
-def display_live(widget: Any, picture: Image.Image, *, caption: str, alt: str) -> None:
-    """Show an anywidget, with `picture` in its place until some element has the class uv-drawn."""
-    from ipywidgets import HTML
-
-    parts = with_stand_in([widget], HTML(image_tag(picture, alt)))
-    display_widgets(parts, picture, caption=caption, alt=alt)
-
-
 def with_stand_in(scripted: list[Any], stand_in: Any) -> list[Any]:
     """Widgets that show `stand_in`, and the reason, until the `scripted` ones have drawn."""
-    from ipywidgets import HTML, Box, VBox
-
     return [
         Box(scripted).add_class("uv-scripted"),
         VBox([stand_in, HTML(_NOT_STARTED)]).add_class("uv-stand-in"),
@@ -79,33 +49,28 @@ def with_stand_in(scripted: list[Any], stand_in: Any) -> list[Any]:
 
 
 def display_widgets(
-    parts: list[Any], picture: Image.Image, *, caption: str, alt: str, setting: str = ""
+    parts: list[Any], picture: Image.Image, caption: str, alt: str, setting: str = ""
 ) -> None:
     """Show the widgets `parts`, and keep `picture`, drawn at `setting`, for when they are gone."""
-    from IPython.display import display
-    from ipywidgets import HTML, VBox
-
     name = f"uv-kept-{secrets.token_hex(6)}"
     hide_kept = f".{name}, .jp-OutputArea-child:has(.{name}) {{ display: none }}"
     style = HTML(f"<style>{asset('notebook.css')}{hide_kept}</style>", layout={"display": "none"})
     box = VBox([style, *parts], layout={"max_width": f"{_WIDTH}px"}).add_class("uv-live")
     view = {"version_major": 2, "version_minor": 0, "model_id": box.model_id}
-    display({"application/vnd.jupyter.widget-view+json": view, "text/plain": ""}, raw=True)
+    display.display({"application/vnd.jupyter.widget-view+json": view, "text/plain": ""}, raw=True)
 
     note = f"{escape(setting)} Run the notebook to move this picture.".strip()
     kept = f'<div class="uv-kept {name}">{image_tag(picture, alt)}<small>{note}</small></div>'
-    _display_with_caption(picture, kept + _HIDE_DEAD_WIDGET, caption, alt)
+    display_picture(picture, kept + _HIDE_DEAD_WIDGET, caption, alt)
 
 
-def _display_with_caption(picture: Image.Image, html: str, caption: str, alt: str) -> None:
+def display_picture(picture: Image.Image, html: str, caption: str, alt: str) -> None:
     """The HTML has the alt text, which JupyterLab drops from a PNG; LaTeX needs the PNG."""
-    from IPython.display import display
-
     png = io.BytesIO()
     picture.save(png, "png")
     formats = {"text/html": html, "image/png": base64.b64encode(png.getvalue()).decode()}
-    display(formats | {"text/plain": alt}, metadata={"image/png": {"alt": alt}}, raw=True)
-    display({"text/markdown": _as_markdown(caption), "text/plain": caption}, raw=True)
+    display.display(formats | {"text/plain": alt}, metadata={"image/png": {"alt": alt}}, raw=True)
+    display.display({"text/markdown": _as_markdown(caption), "text/plain": caption}, raw=True)
 
 
 def _as_markdown(caption: str) -> str:

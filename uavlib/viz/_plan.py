@@ -48,9 +48,7 @@ def plan(
     minimum). `markers` maps names to points; a method's name takes that method's style.
     """
     scene = _checks.instance("scene", scene, Scene)
-    if ax is None:
-        _, ax = axes(size=(6.6, 5.8))
-    assert ax is not None
+    ax = ax or axes(size=(6.6, 5.8))[1]
     with house_style():
         if field is not None:
             x, y, values = _inputs.sample(field, scene, resolution)

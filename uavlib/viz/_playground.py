@@ -15,12 +15,11 @@ from ..channel import Radio
 from ..methods import METHODS
 from ..placement import Placement, evaluate
 from ..scene import Scene
-from ._explore import FRAMES_VARIABLE
+from ._explore import FRAMES_VARIABLE, stills_wanted
 from ._markup import check_words, inline
-from ._notebook import display_live, stills_wanted
 from ._playground_game import Game, script, style
 from ._plots import webp
-from ._stored import URL, write
+from ._stored import URL, display_stored, write
 
 _CAPTION = "Drag the UAV and set its altitude. The users and the base station can be dragged too."
 _ALT = "The city from above, with the UAV, its links, and the shadows at its altitude."
@@ -80,25 +79,19 @@ def playground(
     Returns:
         A `Playground`, from which later cells can read the scene and the position.
     """
-    radio = Radio() if radio is None else radio
-    if not isinstance(radio, Radio):
-        raise ValueError(f"radio is {radio!r}: give a Radio, or leave it out.")
+    radio = Radio() if radio is None else _checks.instance("radio", radio, Radio)
     check_words(caption, alt)
-    game = Game(_cities(scene), radio, start, _methods(methods))
-
-    from IPython.display import display
-
+    names = methods if isinstance(methods, list | tuple) else [methods]
+    rivals = dict.fromkeys(_checks.choice("method", name, METHODS) for name in names)
+    game = Game(_cities(scene), radio, start, list(rivals))
     if folder := os.environ.get(FRAMES_VARIABLE):
-        html = store(game, Path(folder), caption, alt)
-        display({"text/html": html, "text/plain": alt}, raw=True)
-    elif stills_wanted():
-        from ._playground_stills import show
-
-        show(game, caption, alt)
+        display_stored(store(game, Path(folder), caption, alt), alt)
     else:
-        from ._playground_widget import widget
-
-        display_live(widget(game, alt), game.picture(), caption=caption, alt=alt)
+        if stills_wanted():
+            from ._playground_stills import show
+        else:
+            from ._playground_widget import show
+        show(game, caption, alt)
     return Playground(game)
 
 
@@ -107,14 +100,6 @@ def _cities(scene: Scene | Mapping[str, Scene]) -> dict[str, Scene]:
     if not cities:
         raise ValueError("scene is an empty dictionary: give a Scene, or {name: Scene, ...}.")
     return {str(name): _checks.instance("scene", city, Scene) for name, city in cities.items()}
-
-
-def _methods(methods: Sequence[str]) -> list[str]:
-    names = list(methods) if isinstance(methods, list | tuple) else [methods]
-    for name in names:
-        if name not in METHODS:
-            raise ValueError(f"methods holds {name!r}: choose from {', '.join(METHODS)}.")
-    return list(dict.fromkeys(map(str, names)))
 
 
 def store(game: Game, folder: Path, caption: str, alt: str) -> str:

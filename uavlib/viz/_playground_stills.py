@@ -56,7 +56,7 @@ def show(game: Game, caption: str, alt: str) -> None:
     reveal.observe(write_score, "value")
     enter_city()
     parts = [menu] * (len(game.names) > 1) + [sliders, picture, reveal, score]
-    display_widgets(parts, game.picture(), caption=f"{caption} {_NOTE}", alt=alt)
+    display_widgets(parts, game.picture(), f"{caption} {_NOTE}", alt)
 
 
 def _line(rival: Json) -> str:

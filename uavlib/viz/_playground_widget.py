@@ -4,7 +4,9 @@ from typing import Any
 
 import anywidget
 import traitlets
+from ipywidgets import HTML
 
+from ._notebook import display_widgets, image_tag, with_stand_in
 from ._playground_game import Game, script, style
 
 
@@ -16,6 +18,12 @@ class PlaygroundWidget(anywidget.AnyWidget):
     setup: Any = traitlets.Dict().tag(sync=True)
     state: Any = traitlets.Dict().tag(sync=True)
     solved: Any = traitlets.Dict().tag(sync=True)
+
+
+def show(game: Game, caption: str, alt: str) -> None:
+    picture = game.picture()
+    parts = with_stand_in([widget(game, alt)], HTML(image_tag(picture, alt)))
+    display_widgets(parts, picture, caption, alt)
 
 
 def widget(game: Game, alt: str) -> PlaygroundWidget:

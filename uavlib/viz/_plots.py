@@ -63,10 +63,7 @@ def house_style() -> AbstractContextManager[None]:
 
 def method_style(method: str) -> dict[str, Any]:
     """The colour, marker and label of a placement method, as keywords for ``ax.plot``."""
-    if method not in METHOD_STYLES:
-        raise ValueError(
-            f"method is {method!r}, which has no style: use one of {list(METHOD_STYLES)}."
-        )
+    _checks.choice("method", method, METHOD_STYLES)
     return dict(zip(("color", "marker", "label"), METHOD_STYLES[method], strict=True))
 
 

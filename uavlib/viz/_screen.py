@@ -1,4 +1,4 @@
-"""The widgets that draw a 3-D view in the browser. Only these need anywidget."""
+"""The widgets that draw a 3-D view in the browser."""
 
 from typing import Any
 

@@ -8,6 +8,7 @@ import numpy as np
 import pyvista as pv
 from matplotlib.colors import to_hex
 
+from .. import _checks
 from .._checks import Array
 from . import colors
 
@@ -50,17 +51,15 @@ class Stage:
     legend: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def add(self, mesh: Any, color: Any, opacity: float = 1.0, **style: Any) -> None:
-        if not isinstance(mesh, pv.DataSet):
-            raise ValueError(f"mesh is a {type(mesh).__name__}: give a PyVista mesh.")
+        _checks.instance("mesh", mesh, pv.DataSet, "give a PyVista mesh")
         if not isinstance(mesh, pv.PolyData):
             mesh = mesh.extract_surface(algorithm="dataset_surface")
         if mesh.n_verts and mesh.n_verts == mesh.n_cells:  # bare points have nothing to draw
             dot = pv.Sphere(radius=self.diagonal / 200, theta_resolution=8, phi_resolution=6)
             mesh = mesh.glyph(geom=dot, scale=False, orient=False)
         if mesh.n_cells:
-            self.parts.append(
-                Part(mesh, None if color is None else to_hex(color), opacity, **style)
-            )
+            color = None if color is None else to_hex(color)
+            self.parts.append(Part(mesh, color, opacity, **style))
 
     def key(self, label: str | None, symbol: str, *shades: Any, **ends: str) -> None:
         if label:

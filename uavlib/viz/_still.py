@@ -33,10 +33,8 @@ class _Lens:
     def __call__(self, points: Array) -> Array:
         x, y, z = ((points - self.focus) @ self.basis.T).T
         near = 1 / np.maximum(self.distance - z, 0.05 * self.distance)
-        across, down = (
-            self.width / 2 + self.scale * x * near,
-            self.height / 2 - self.scale * y * near,
-        )
+        across = self.width / 2 + self.scale * x * near
+        down = self.height / 2 - self.scale * y * near
         return np.column_stack([across, down, near * self.distance])
 
 

@@ -26,14 +26,17 @@ def write(folder: Path, data: bytes, suffix: str) -> str:
     return name
 
 
+def display_stored(html: str, alt: str) -> None:
+    from IPython.display import display
+
+    display({"text/html": html, "text/plain": alt}, raw=True)
+
+
 def store(exhibit: Exhibit, folder: Path) -> str:
     """Write the frames into `folder`, named by their contents, and return the figure's HTML."""
     sizes = [len(control.values) for control in exhibit.controls.values()]
-    if math.prod(sizes) > _limits.MOST_FRAMES:
-        raise ValueError(
-            f"The controls {list(exhibit.controls)} make {math.prod(sizes)} frames, too many to "
-            f"store: use fewer values, for {_limits.MOST_FRAMES} frames at most."
-        )
+    cause = f"The controls {list(exhibit.controls)} make {math.prod(sizes)} frames to store"
+    _limits.refuse_over(_limits.MOST_FRAMES, math.prod(sizes), cause, "use fewer values")
 
     grid = list(itertools.product(*map(range, sizes)))
     camera = Camera()
