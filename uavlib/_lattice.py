@@ -13,7 +13,7 @@ from ._checks import Array
 from ._rates import rates_given
 from ._shadows.polyhedra import GRAZING
 from ._shadows.source import ShadowSource
-from ._shadows.tops import raise_tops
+from ._shadows.tops import highest
 from .channel import Radio, snr_per_watt
 from .pruning import reaching_flight_region
 from .scene import Scene
@@ -81,10 +81,8 @@ class _Lattice:
         scene = self.scene
         source = ShadowSource(scene, scene.min_altitude)
         source.refuse_too_many(len(self.xy), "give a wider spacing, or use method='exact'")
-        tops = np.full((len(scene.terminals), len(self.xy)), -np.inf)
-        for batch in source.shadows():
-            kept = reaching_flight_region(batch, scene)
-            raise_tops(tops, kept.normals, kept.offsets + GRAZING, kept.terminal, self.xy)
+        kept = (reaching_flight_region(batch, scene) for batch in source.shadows())
+        tops = highest(kept, self.xy, len(scene.terminals), GRAZING)
         return np.maximum(np.floor((tops - scene.min_altitude) / self.spacing) + 1, 0)
 
     def _hopeless(self, piece: slice, rate_mbps: float) -> np.ndarray:

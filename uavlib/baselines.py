@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from . import _checks, _lattice
+from ._edges.nearness import last_resort
 from ._shadows.growing import Allowances
 from ._shadows.source import ShadowSource
 from .blockage import lowest_clear_altitude
@@ -43,8 +44,8 @@ def center(
     if altitude > scene.bounds[1][2]:
         raise NoLineOfSight(
             f"Over the centre, every terminal is in view only from {altitude:.1f} m, above the "
-            f"ceiling of {scene.max_altitude:g} m. Raise max_altitude, use method='exact', or "
-            "share the users among several UAVs with place_fleet."
+            f"ceiling of {scene.max_altitude:g} m. Raise max_altitude, use method='exact', "
+            f"{last_resort(scene)}"
         )
     placement = evaluate(scene, radio, [*scene.center, altitude], "center")
     return replace(placement, **ShadowSource(scene, scene.min_altitude, allowances).kept)

@@ -1,9 +1,7 @@
 """From distance to gain to rate: equations (3) to (6), (34) and (35)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,7 +66,7 @@ class Radio:
         bandwidths[0] = self.bs_bandwidth_mhz or users * self.user_bandwidth_mhz
         return bandwidths
 
-    def replace(self, **changes: Any) -> Radio:
+    def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, as in ``radio.replace(bs_power_dbm=20)``."""
         return replace(self, **changes)
 

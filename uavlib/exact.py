@@ -17,11 +17,10 @@ from ._checks import Array
 from ._convex import region
 from ._convex.best_point import Best, BestPointSolver
 from ._convex.region import Face
-from ._edges.nearness import LEVEL_LIMITS
+from ._edges.nearness import last_resort
 from ._rates import distances, rates_given, shared_out
 from ._shadows.finder import ShadowFinder
 from ._shadows.growing import Allowances
-from ._shadows.source import ShadowSource
 from .blockage import CLEARANCE, Polyhedron
 from .channel import Radio, snr_per_watt
 from .placement import NoLineOfSight, Placement
@@ -105,15 +104,13 @@ def branch_and_bound(
     clear position it can find above them. For the three allowances, see `place`.
     """
     node_limit = _checks.count("node_limit", node_limit)
-    source = ShadowSource(scene, scene.min_altitude, Allowances(margin, height_error, standoff))
-    finder = ShadowFinder(source, near=CLEARANCE / 2)
-    parts, best, finished = _search(
-        _sides(scene), BestPointSolver(scene, radio).best, finder, node_limit
-    )
+    finder = ShadowFinder(scene, Allowances(margin, height_error, standoff))
+    solver = BestPointSolver(scene, radio)
+    parts, best, finished = _search(_sides(scene), solver.best, finder, node_limit)
     if best is None:
         raise no_line_of_sight(scene, finder, node_limit)
 
-    position = np.array(best.position) if finished else _best_above(scene, radio, source, parts)
+    position = np.array(best.position) if finished else _best_above(scene, radio, finder, parts)
     position, all_clear = position.clip(*scene.bounds), np.ones(len(scene.terminals), dtype=bool)
     rate, bs_power, user_powers = shared_out(radio, snr_per_watt(radio, distances(scene, position)))
     return ExactPlacement(
@@ -125,15 +122,16 @@ def branch_and_bound(
         "exact",
         scene=scene,
         radio=radio,
-        **source.kept,
+        **finder.source.kept,
         upper_bound_mbps=max(best.promise, rate),
         proven=finished,
         tree=tuple(map(_node, parts)),
     )
 
 
-def best_position(scene: Scene, radio: Radio, finder: ShadowFinder) -> Array | None:
+def best_position(scene: Scene, radio: Radio, allowances: Allowances) -> Array | None:
     """Only the answer, or None if there is none, for `fleet`, which searches many times."""
+    finder = ShadowFinder(scene, allowances, long_search=True)
     _, best, finished = _search(_sides(scene), BestPointSolver(scene, radio).best, finder, 20_000)
     return np.clip(best.position, *scene.bounds) if best and finished else None
 
@@ -193,12 +191,12 @@ def _node(part: _Part) -> Node:
     return Node(part.parent, faces[:, :3], faces[:, 3], position, bound, part.visit, part.shadow)
 
 
-def _best_above(scene: Scene, radio: Radio, source: ShadowSource, parts: list[_Part]) -> Array:
+def _best_above(scene: Scene, radio: Radio, finder: ShadowFinder, parts: list[_Part]) -> Array:
     """For a search cut short: climb from the most promising nodes until clear. Keep the best."""
     bests = sorted((part.best for part in parts if part.best), key=lambda best: -best.promise)
     points = np.array([best.position for best in bests[:1000]])
     for point in points:
-        point[2] = source.tops(point[None, :2], CLEARANCE).max(initial=point[2])
+        point[2] = finder.source.tops(point[None, :2], CLEARANCE).max(initial=point[2])
     points = points[points[:, 2] <= scene.bounds[1][2]]
     if len(points) == 0:
         raise NoLineOfSight(
@@ -230,8 +228,8 @@ def no_line_of_sight(scene: Scene, finder: ShadowFinder, node_limit: int) -> NoL
     allowing = f" with {finder.source.allowances}" if finder.source.allowances else ""
     return NoLineOfSight(
         f"It is proven that no position under the ceiling of {limit:g} m sees every terminal"
-        f"{allowing}. {mend}, share the users among several UAVs with place_fleet, or use "
-        "method='3d-es' for the best blocked position." + f" {LEVEL_LIMITS}" * bool(scene.ground),
+        f"{allowing}. {mend}, use method='3d-es' for the best blocked position, "
+        f"{last_resort(scene)}",
         proven=True,
         lowest_ceiling=ceiling,
     )

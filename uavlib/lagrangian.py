@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _lattice, _limits
 from ._checks import Array
+from ._edges.nearness import last_resort
 from ._shadows.growing import Allowances
 from ._shadows.source import ShadowSource
 from .blockage import Shadows, cast_shadows, line_of_sight, lowest_clear_altitude
@@ -187,7 +188,6 @@ def _clear_start(scene: Scene, allowances: Allowances) -> Array:
     if altitudes.min() > ceiling:
         raise NoLineOfSight(
             f"lr found no position under the ceiling of {ceiling:g} m that sees every terminal. "
-            "Raise max_altitude, use method='exact' to learn whether there is one, or share the "
-            "users among several UAVs with place_fleet."
+            f"Raise max_altitude, use method='exact' to learn if there is one, {last_resort(scene)}"
         )
     return np.append(columns[altitudes.argmin()], altitudes.min())

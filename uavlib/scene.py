@@ -163,9 +163,8 @@ class Scene:
     def __repr__(self) -> str:
         low, high = self.bounds
         ceiling = "up" if self.max_altitude is None else f"to {self.max_altitude:g} m"
-        terraces, datum = (
-            (" and terraces", ", z from the lowest ground") if self.ground else ("", "")
-        )
+        terraces = " and terraces" if self.ground else ""
+        datum = ", z from the lowest ground" if self.ground else ""
         return (
             f"<Scene: {len(self.buildings)} buildings{terraces}, {len(self.users)} users, "
             f"{high[0] - low[0]:.0f} m by {high[1] - low[1]:.0f} m, "

@@ -117,8 +117,9 @@ def test_results_and_errors_say_what_z_counts_from_and_when_the_level_limits_bin
     assert "are level" in repr(uv.evaluate(scene, uv.Radio(), (70, 10, 120)))
     boxed_in = scene.replace(area=(0, 120, 300, 140), base_station=(10, 130, 30))
     assert "are level" in repr(uv.place_fleet(boxed_in))
-    with pytest.raises(uv.NoLineOfSight, match="are level"):
-        uv.place(boxed_in)
+    for method in ("exact", "lr", "center"):
+        with pytest.raises(uv.NoLineOfSight, match="place_fleet.*are level"):
+            uv.place(boxed_in, method=method)
 
 
 def test_a_terminal_on_the_ground_is_not_too_near_a_building():

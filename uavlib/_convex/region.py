@@ -36,10 +36,13 @@ class _Doubt(ArithmeticError):
 
 
 def nearest(
-    target: Vector, faces: Sequence[Face], start: SupportedPoint | None = None
+    target: Vector | None, faces: Sequence[Face], start: SupportedPoint | None = None
 ) -> SupportedPoint | None:
     """The region's nearest point to `target`. `start` may be the answer for some of the faces."""
-    return _solve(target, faces, start)
+    try:
+        return _walk(target, faces, start, exact=False)
+    except _Doubt:
+        return solve_exactly(target, faces)
 
 
 def retargeted(supported: SupportedPoint, target: Vector) -> SupportedPoint | None:
@@ -52,16 +55,7 @@ def retargeted(supported: SupportedPoint, target: Vector) -> SupportedPoint | No
 
 def lowest(faces: Sequence[Face], start: SupportedPoint | None = None) -> SupportedPoint | None:
     """The lowest point of a region whose first faces are the least x, y and z."""
-    return _solve(None, faces, start)
-
-
-def _solve(
-    target: Vector | None, faces: Sequence[Face], start: SupportedPoint | None
-) -> SupportedPoint | None:
-    try:
-        return _walk(target, faces, start, exact=False)
-    except _Doubt:
-        return solve_exactly(target, faces)
+    return nearest(None, faces, start)  # the nearest to a target infinitely far below
 
 
 def solve_exactly(target: Vector | None, faces: Sequence[Face]) -> SupportedPoint | None:

@@ -8,10 +8,16 @@ from ..scene import Scene
 from .segments import standing
 
 _TOO_NEAR = 5  # metres
-LEVEL_LIMITS = (
+_LEVEL_LIMITS = (
     "On a hill, floor and ceiling are level: they count from its top and its foot. That can cost "
     "rate or users, and costs less in a smaller window=."
 )
+
+
+def last_resort(scene: Scene) -> str:
+    """The end of any error that says that one UAV cannot see everybody."""
+    hill = f" {_LEVEL_LIMITS}" if scene.ground else ""
+    return f"or share the users among several UAVs with place_fleet.{hill}"
 
 
 def to_buildings(scene: Scene, points: Array) -> Array:
@@ -33,10 +39,9 @@ def remark(scene: Scene | None, uavs: Array, some_unserved: bool = False) -> str
     if scene.ground and len(uavs):
         heights = ", ".join(f"{z:.1f}" for z in uavs[:, 2] - scene.ground(uavs[:, :2]))
         text += f"\n z counts from the lowest ground. Above the ground beneath: {heights} m."
-    if scene.ground and (
-        some_unserved or np.isclose(uavs[:, 2:], np.array(scene.bounds)[:, 2]).any()
-    ):
-        text += f"\n {LEVEL_LIMITS}"
+    at_a_limit = np.isclose(uavs[:, 2:], np.array(scene.bounds)[:, 2]).any()
+    if scene.ground and (some_unserved or at_a_limit):
+        text += f"\n {_LEVEL_LIMITS}"
     return text
 
 

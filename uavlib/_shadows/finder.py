@@ -10,22 +10,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import _limits
 from .._checks import Array
+from ..blockage import CLEARANCE
+from ..scene import Scene
+from .growing import Allowances
 from .polyhedra import Polyhedron, Shadows, joined
 from .source import ShadowSource
 
+_NEAR = CLEARANCE / 2  # a point so near a shadow counts as in it
+
 
 class ShadowFinder:
-    """A point within `near` metres of a shadow counts as in it.
+    """For a `long_search` with few terminals, it is quicker to hold every shadow over the area,
+    and to prefer a wide one, which leaves least to try."""
 
-    For a long search with few terminals, it is quicker to hold every shadow `over` the area's
-    corners, and to prefer a wide one, which leaves least to try.
-    """
-
-    def __init__(self, source: ShadowSource, near: float, over: Array | None = None):
-        self.source, self.near, self.prefers_wide = source, near, over is not None
-        self.holds_all = source.is_small or over is not None
-        self._hold(joined(source.shadows(over) if self.holds_all else []))
+    def __init__(self, scene: Scene, allowances: Allowances, long_search: bool = False):
+        self.source = source = ShadowSource(scene, scene.min_altitude, allowances)
+        is_few = len(source.terminals) * source.walls <= _limits.WALLS_TO_HOLD
+        self.prefers_wide = long_search and is_few
+        self.holds_all = source.is_small or self.prefers_wide
+        corners = np.reshape(scene.area, (2, 2)) if self.prefers_wide else None
+        self._hold(joined(source.shadows(corners) if self.holds_all else []))
 
     def shadow_at(self, point: Sequence[float]) -> Polyhedron | None:
         shadow = self._deepest_held(point)
@@ -50,11 +56,11 @@ class ShadowFinder:
         if self.prefers_wide and len(holding := np.flatnonzero(outside_by < 0)):
             left, right, lid, _ = slack[:, holding]
             deepest = holding[((left + right) * lid).argmax()]
-        return self.held[deepest] if outside_by[deepest] <= self.near else None
+        return self.held[deepest] if outside_by[deepest] <= _NEAR else None
 
     def _worst(self, shadows: Shadows, point: Sequence[float]) -> Shadows:
         """Of the shadows that hold the point, each terminal's deepest."""
         outside_by: Array = shadows.slack(point).max(axis=1)
-        holding = np.flatnonzero(outside_by <= self.near)
+        holding = np.flatnonzero(outside_by <= _NEAR)
         holding = holding[outside_by[holding].argsort()]
         return shadows[holding[np.unique(shadows.terminal[holding], return_index=True)[1]]]

@@ -6,8 +6,6 @@ keeps somewhat more than m. Every footprint grows by this one rule, and a larger
 grows it less, so a larger margin never helps.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import Array
-from .tops import raise_tops
+from .tops import highest
 
 GRAZING = 1e-7  # metres: closes the seam that rounding would open between neighbouring shadows
 
@@ -79,9 +79,8 @@ class Shadows:
             return Shadows(*(array[which] for array in vars(self).values()))
         real = slice(3 if self.offsets[which, 3] == np.inf else 4)
         owners = int(self.terminal[which]), int(self.building[which])
-        return Polyhedron(
-            self.normals[which, real].copy(), self.offsets[which, real].copy(), *owners
-        )
+        normals, offsets = self.normals[which, real].copy(), self.offsets[which, real].copy()
+        return Polyhedron(normals, offsets, *owners)
 
     @property
     def faces(self) -> NDArray[np.bool_]:
@@ -97,9 +96,7 @@ class Shadows:
 
         This is the greatest `Polyhedron.top` among each terminal's shadows.
         """
-        tops = np.full((terminals, len(xy)), -np.inf)
-        raise_tops(tops, self.normals, self.offsets + margin, self.terminal, xy)
-        return tops.T
+        return highest([self], xy, terminals, margin).T
 
 
 def joined(parts: Iterable[Shadows]) -> Shadows:

@@ -17,7 +17,7 @@ from ..scene import Scene
 from . import casting
 from .growing import Allowances, GrownBuildings
 from .polyhedra import Shadows
-from .tops import raise_tops
+from .tops import highest
 
 _SPARE = 0.01  # metres: far more than rounding, and than the solvers' clearance
 
@@ -59,10 +59,7 @@ class ShadowSource:
 
     def tops(self, xy: Array, grown_by: float) -> Array:
         """As `Shadows.tops`, wherever a top is above the floor."""
-        tops = np.full((len(self.terminals), len(xy)), -np.inf)
-        for batch in self.shadows(over=xy):
-            raise_tops(tops, batch.normals, batch.offsets + grown_by, batch.terminal, xy)
-        return tops.T
+        return highest(self.shadows(over=xy), xy, len(self.terminals), grown_by).T
 
     def refuse_too_many(self, points: int, mend: str) -> None:
         links = points * len(self.terminals)

@@ -6,7 +6,8 @@ hair: it is then far overhead on its inner side, and far underground on its oute
 matrix product gives every height, and it is taken in pieces that fit the processor's cache.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -16,18 +17,19 @@ from .._checks import Array
 _HAIR = 1e-18
 
 
-def raise_tops(
-    tops: Array, normals: Array, offsets: Array, terminal: np.ndarray, xy: Array
-) -> None:
-    """Lift ``tops[terminal, column]`` to the top of each of these shadows that is higher."""
-    rise = np.maximum(normals[..., 2], _HAIR)
-    slopes, levels = -normals[..., :2] / rise[..., None], offsets / rise
-    columns = np.ascontiguousarray(xy.T)
-    for piece in _pieces_of_one_terminal(terminal, 1 + _limits.TOPS_IN_CACHE // max(len(xy), 1)):
-        lids = slopes[piece].reshape(-1, 2) @ columns + levels[piece].reshape(-1, 1)
-        lowest_lids = lids.reshape(len(lids) // 4, 4, len(xy)).min(axis=1)
-        top = tops[terminal[piece.start]]
-        np.maximum(top, lowest_lids.max(axis=0), out=top)
+def highest(batches: Iterable[Any], xy: Array, terminals: int, margin: float) -> Array:
+    """The highest top among these `Shadows`, grown by `margin`, shape (terminals, columns)."""
+    tops, columns = np.full((terminals, len(xy)), -np.inf), np.ascontiguousarray(xy.T)
+    at_once = 1 + _limits.TOPS_IN_CACHE // max(len(xy), 1)
+    for batch in batches:
+        rise = np.maximum(batch.normals[..., 2], _HAIR)
+        slopes, levels = -batch.normals[..., :2] / rise[..., None], (batch.offsets + margin) / rise
+        for piece in _pieces_of_one_terminal(batch.terminal, at_once):
+            lids = slopes[piece].reshape(-1, 2) @ columns + levels[piece].reshape(-1, 1)
+            lowest_lids = lids.reshape(len(lids) // 4, 4, len(xy)).min(axis=1)
+            top = tops[batch.terminal[piece.start]]
+            np.maximum(top, lowest_lids.max(axis=0), out=top)
+    return tops
 
 
 def _pieces_of_one_terminal(terminal: np.ndarray, size: int) -> Iterator[slice]:

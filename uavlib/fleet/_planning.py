@@ -14,7 +14,6 @@ from .._convex.region import HORIZON
 from .._shadows.finder import ShadowFinder
 from .._shadows.growing import Allowances
 from .._shadows.source import ShadowSource
-from ..blockage import CLEARANCE
 from ..channel import Radio
 from ..exact import branch_and_bound, no_line_of_sight
 from ..placement import NoLineOfSight
@@ -182,9 +181,8 @@ class _Planner:
         """The exact search has the last word on each terminal whose patch is empty."""
         for terminal in np.flatnonzero(shapely.is_empty(self.on_ceiling)).tolist():
             alone = self.scene.replace(users=self.scene.terminals[terminal])
-            source = ShadowSource(alone, self.ceiling, self.source.allowances)
-            finder = ShadowFinder(source, CLEARANCE / 2, over=np.reshape(alone.area, (2, 2)))
             above = alone.replace(min_altitude=self.ceiling)
+            finder = ShadowFinder(above, self.source.allowances, long_search=True)
             needed = no_line_of_sight(above, finder, node_limit=20_000).lowest_ceiling
             is_close = needed is None or needed < self.ceiling + 0.02
             if is_close and (position := self._position_for(alone.users)) is not None:

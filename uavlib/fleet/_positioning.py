@@ -8,12 +8,9 @@ import math
 
 import numpy as np
 
-from .. import _limits, exact
+from .. import exact
 from .._checks import Array
-from .._shadows.finder import ShadowFinder
 from .._shadows.growing import Allowances
-from .._shadows.source import ShadowSource
-from ..blockage import CLEARANCE
 from ..channel import Radio
 from ..scene import Scene
 from ._sharing import Layout, hops, lay_out
@@ -37,11 +34,8 @@ def refine(
                 bs_bandwidth_mhz=backhaul.bandwidth_mhz * len(group),
             )
             own = scene.replace(users=group, area=area)
-            source = ShadowSource(own, scene.min_altitude, allowances)
-            is_few = len(own.terminals) * source.walls <= _limits.WALLS_TO_HOLD
-            finder = ShadowFinder(source, CLEARANCE / 2, area.reshape(2, 2) if is_few else None)
             # An overlap can be too thin for the search, whose clearance is wider. Then stay.
-            if (found := exact.best_position(own, own_radio, finder)) is not None:
+            if (found := exact.best_position(own, own_radio, allowances)) is not None:
                 positions[uav] = found
         moved = lay_out(scene, radio, positions, layout.served_by)
         gain = moved.rate_mbps / layout.rate_mbps

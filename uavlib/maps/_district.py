@@ -1,7 +1,5 @@
 """A piece of a real city, in metres, that remembers where on Earth it is."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property

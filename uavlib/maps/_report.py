@@ -1,7 +1,5 @@
 """What was read from a map, what was guessed, and what was left out."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass
 from html import escape
