@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 import uavlib as uv
-from uavlib.experiments._timings import TIMINGS, VERSION
+from uavlib.experiments._storage import TIMINGS
 
 from . import fleet, peers, release
 from .stopwatch import Solver, peak_megabytes, time_each
@@ -127,7 +127,7 @@ def save(measured: list[Row], keep_others: bool) -> None:
     kept = json.loads(TIMINGS.read_text(encoding="utf-8"))["rows"] if keep_others else []
     rows = {(row["task"], row["users"], row["buildings"]): row for row in [*kept, *measured]}
     lines = ",\n".join(json.dumps(row) for row in rows.values())
-    head = f'"version": {VERSION}, "machine": {json.dumps(machine())}'
+    head = f'"version": 1, "machine": {json.dumps(machine())}'
     TIMINGS.write_text(f'{{{head}, "rows": [\n{lines}\n]}}\n', encoding="utf-8")
 
 

@@ -59,9 +59,8 @@ def free(
     `full_power` is not in the paper: see `sca.Settings`.
     """
     layer = _at_altitude(scene, altitude)
-    flight = inner_loop(
-        layer, radio, [*scene.center, layer.min_altitude], Settings(full_power=full_power)
-    )
+    start = [*scene.center, layer.min_altitude]
+    flight = inner_loop(layer, radio, start, Settings(full_power=full_power))
     if flight.stopped_by == "solver failure":
         raise RuntimeError("The solver failed on problem (27), so FREE has no answer to give.")
     return evaluate(scene, radio, flight.path[-1], "free")

@@ -81,9 +81,8 @@ def gain(radio: Radio, distance: ArrayLike, line_of_sight: ArrayLike = True) -> 
 
     The model starts at its reference distance, so anything nearer than 1 m counts as 1 m.
     """
-    at_one_metre = np.where(
-        line_of_sight, 10 ** (radio.los_gain_db / 10), 10 ** (radio.nlos_gain_db / 10)
-    )
+    clear, blocked = 10 ** (radio.los_gain_db / 10), 10 ** (radio.nlos_gain_db / 10)
+    at_one_metre = np.where(line_of_sight, clear, blocked)
     exponent = np.where(line_of_sight, radio.los_exponent, radio.nlos_exponent)
     return at_one_metre * (5 / radio.carrier_ghz) ** 2 / np.maximum(distance, 1.0) ** exponent
 

@@ -112,18 +112,16 @@ def branch_and_bound(
 
     position = np.array(best.position) if finished else _best_above(scene, radio, finder, parts)
     position, all_clear = position.clip(*scene.bounds), np.ones(len(scene.terminals), dtype=bool)
-    rate, bs_power, user_powers = shared_out(radio, snr_per_watt(radio, distances(scene, position)))
+    rate_and_powers = shared_out(radio, snr_per_watt(radio, distances(scene, position)))
     return ExactPlacement(
         position,
-        rate,
-        bs_power,
-        user_powers,
+        *rate_and_powers,
         all_clear,
         "exact",
         scene=scene,
         radio=radio,
         **finder.source.kept,
-        upper_bound_mbps=max(best.promise, rate),
+        upper_bound_mbps=max(best.promise, rate_and_powers[0]),
         proven=finished,
         tree=tuple(map(_node, parts)),
     )

@@ -106,9 +106,8 @@ def inner_loop(
     shadows = joined([]) if shadows is None else shadows
     if switches is None:
         switches = shadows.faces * (1 - 1 / shadows.faces.sum(axis=1, keepdims=True))
-    multipliers = np.broadcast_to(
-        settings.multiplier if multipliers is None else multipliers, len(shadows)
-    )
+    multipliers = settings.multiplier if multipliers is None else multipliers
+    multipliers = np.broadcast_to(multipliers, len(shadows))
     constant = constant or big_m(scene, shadows, settings.big_m_factor)
     problem = Relaxation(scene, radio, settings, shadows, multipliers, constant, fixed)
 

@@ -121,12 +121,9 @@ class Scene:
             max_altitude=max_altitude,
             ground=ground,
         )
+        mend = "make it with Building(footprint, height)"
         for index, building in enumerate(self.buildings):
-            if not isinstance(building, Building):
-                raise ValueError(
-                    f"buildings[{index}] is a {type(building).__name__}: "
-                    "make it with Building(footprint, height)."
-                )
+            _checks.instance(f"buildings[{index}]", building, Building, mend)
         if len(self.users) == 0:
             raise ValueError("users is empty, so there is nobody to serve: give at least one.")
         if self.area[0] >= self.area[2] or self.area[1] >= self.area[3]:
@@ -206,9 +203,7 @@ def manhattan(users: int = 8, seed: int = 0, density: float = 0.2, *, blocks: in
     With one seed, more users means the same city and the same first users.
     """
     users, blocks = _checks.count("users", users), _checks.count("blocks", blocks)
-    density = _checks.number("density", density, at_least=0)
-    if density > 0.9:
-        raise ValueError(f"density is {density:g}, which leaves no streets: give 0 to 0.9.")
+    density = _checks.number("density", density, at_least=0, at_most=0.9)  # to leave some streets
     rng = np.random.default_rng(_checks.count("seed", seed, at_least=0))
 
     mean_side = 100 * np.sqrt(density)

@@ -8,8 +8,7 @@ import warnings
 
 import numpy as np
 
-from ._step.data import Solution, Subproblem
-from ._step.matrices import solve_with_clarabel
+from ._step.matrices import Solution, Subproblem, solve_with_clarabel
 from .blockage import CLEARANCE
 
 __all__ = ["Subproblem", "solve_with_clarabel", "solve_with_cvxpy"]

@@ -15,7 +15,7 @@ from booktools.markup import page as wrap
 from booktools.slides import deck
 from browser.reader import NO_WEBGL, cut_words, drag, look, move, swipe
 from uavlib import viz
-from uavlib.viz._exhibit import Exhibit
+from uavlib.viz._frames import Exhibit
 from uavlib.viz._stored import store
 
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True}

@@ -117,7 +117,7 @@ def test_a_wrong_file_is_refused(tmp_path, content, why):
 
 
 def test_an_untraced_city_is_refused():
-    with pytest.raises(ValueError, match="'rome', which was not traced"):
+    with pytest.raises(ValueError, match="'rome' is unknown: choose from paper"):
         raytrace.traced_scene("rome")
 
 

@@ -35,7 +35,7 @@ def test_imports_go_one_way_even_inside_functions():
         for name, tree in MODULES.items()
     }
     order = list(TopologicalSorter(needs).static_order())  # raises on a circle
-    assert order.index("_exhibit") < order.index("_live") < order.index("_explore")
+    assert order.index("_frames") < order.index("_live") < order.index("_explore")
 
 
 @pytest.mark.parametrize("name", sorted(MODULES))

@@ -17,16 +17,12 @@ def foot(planes: Sequence[Plane], point: Vector, flat: float) -> tuple[Vector, V
     None if the normals span no more area, or volume, than `flat`.
     """
     if len(planes) == 1:
-        return _on_plane(planes[0], point)
+        (ax, ay, az, a), (x, y, z) = planes[0], point
+        u = (a - ax * x - ay * y - az * z) / (ax * ax + ay * ay + az * az)
+        return (x + u * ax, y + u * ay, z + u * az), (u,)
     if len(planes) == 2:
         return _on_line(planes[0], planes[1], point, flat)
     return corner(planes, point, None, flat)
-
-
-def _on_plane(plane: Plane, point: Vector) -> tuple[Vector, Vector]:
-    (ax, ay, az, a), (x, y, z) = plane, point
-    u = (a - ax * x - ay * y - az * z) / (ax * ax + ay * ay + az * az)
-    return (x + u * ax, y + u * ay, z + u * az), (u,)
 
 
 def _on_line(

@@ -68,9 +68,8 @@ class WallIndex:
         normal = run[:, ::-1] / np.maximum(length(run), 1e-300)[:, None] * (-1, 1)
         (nx, ny), offset = normal.T, dot(normal, links[:, 0, :2])
         nx, ny, offset, reach = nx[link], ny[link], offset[link], reach[link]
-        first, last = (
-            x[wall] * nx + y[wall] * ny - offset for x, y, _ in self.walls.transpose(1, 2, 0)
-        )
+        ends = self.walls.transpose(1, 2, 0)
+        first, last = (x[wall] * nx + y[wall] * ny - offset for x, y, _ in ends)
         near = (np.minimum(first, last) <= reach) & (np.maximum(first, last) >= -reach)
         return link[near], wall[near]
 

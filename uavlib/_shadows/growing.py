@@ -49,7 +49,7 @@ class Terrace(Building):
 
 
 class GrownBuildings:
-    """What the links must miss, in a scene with buildings. Prism i is building i, grown.
+    """What the links must miss. Prism i is building i, grown.
 
     A terminal on or close to a building meets a stand-in, a further prism that is grown only by
     what that terminal can keep. It sees prism i from ``lifts[i]`` metres above its mapped place.
@@ -62,7 +62,7 @@ class GrownBuildings:
         self.margins = np.full(len(scene.terminals), allowances.margin)
         self.lifts = np.zeros(len(scene.buildings))
         self.stand_ins: dict[tuple[int, int], int] = {}
-        if allowances.margin or allowances.height_error:
+        if scene.buildings and (allowances.margin or allowances.height_error):
             self._add_stand_ins(scene.terminals)
 
     def prism_for(self, terminal: np.ndarray, building: np.ndarray) -> np.ndarray:
@@ -120,7 +120,7 @@ class GrownBuildings:
 
 @lru_cache(maxsize=8)
 def _grown(buildings: tuple[Building, ...], margin: float, height_error: float) -> Prisms:
-    if margin == height_error == 0:
+    if margin == height_error == 0 or not buildings:
         return of_buildings(buildings)
     polygons = np.array([building.polygon for building in buildings])
     if margin:

@@ -28,11 +28,9 @@ class ShadowSource:
     def __init__(self, scene: Scene, floor: float, allowances: Allowances | None = None):
         self.allowances = allowances or Allowances()
         self.terminals, self.floor, self.buildings = scene.terminals, floor, len(scene.buildings)
-        self.margins, self.walls = np.full(len(self.terminals), self.allowances.margin), 0
-        if self.buildings:
-            self.grown = GrownBuildings(scene, self.allowances)
-            self.margins, self.walls = self.grown.margins, len(self.grown.prisms.corners)
-            self.keep_out = self.grown.keep_out(floor) if allowances else None
+        self.grown = GrownBuildings(scene, self.allowances)
+        self.margins, self.walls = self.grown.margins, len(self.grown.prisms.corners)
+        self.keep_out = self.grown.keep_out(floor) if allowances else None
         self.is_small = len(self.terminals) * self.walls <= _limits.SMALL_SCENE
 
     @property

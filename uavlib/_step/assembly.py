@@ -10,7 +10,7 @@ from ..channel import Radio
 from ..scene import Scene
 from ..subproblem import Subproblem, solve_with_clarabel, solve_with_cvxpy
 from . import settled
-from .data import Solution
+from .matrices import Solution
 from .settings import Settings
 
 

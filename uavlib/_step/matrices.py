@@ -5,12 +5,42 @@ Why it is right. Clarabel minimises ``q @ v`` with ``b - A @ v`` in a product of
 bound on a length is four rows (t, u) that must have ``|u| <= t``. Nothing is left out or changed.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.sparse import csc_array
 
 from .._checks import Array
 from ..blockage import CLEARANCE
-from .data import Solution, Subproblem
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    """The data of (27), with the origin moved to the UAV. The unknowns are `step`, R and l.
+
+    Maximise ``R - costs @ l`` subject to
+
+    - (27a), (27b): ``R <= intercepts - slopes * |step - terminals|``, one row a link;
+    - (27c): ``|step| <= radius``;
+    - (9): ``normals @ step + slacks + big_m * l >= CLEARANCE``, one row a face;
+    - (11), (14): ``0 <= l <= 1``, and the l of each `shadow` sum to at most its faces less one;
+    - (12), and the faces whose l is fixed at 0: ``fence @ step >= fence_offsets``.
+    """
+
+    terminals: Array
+    intercepts: Array
+    slopes: Array
+    radius: float
+    normals: Array
+    slacks: Array
+    shadow: np.ndarray
+    costs: Array
+    big_m: float
+    fence: Array
+    fence_offsets: Array
+
+
+Solution = tuple[Array, float, Array]
 
 
 def solve_with_clarabel(problem: Subproblem) -> Solution | None:
@@ -42,9 +72,8 @@ def _linear_rows(p: Subproblem) -> Array:
     n, faces_less_one = len(p.costs), np.bincount(p.shadow) - 1
     rows = np.zeros((3 * n + len(faces_less_one) + len(p.fence), 5))
     rows[:n, :3], rows[-len(p.fence) :, :3] = -p.normals, -p.fence
-    rows[:, 4] = np.concatenate(
-        [p.slacks - CLEARANCE, np.zeros(n), np.ones(n), faces_less_one, -p.fence_offsets]
-    )
+    b = p.slacks - CLEARANCE, np.zeros(n), np.ones(n), faces_less_one, -p.fence_offsets
+    rows[:, 4] = np.concatenate(b)
     return rows
 
 
@@ -67,6 +96,5 @@ def _with_switch_columns(p: Subproblem, first_columns: Array) -> csc_array:
     switch_rows = np.column_stack([face, n + face, 2 * n + face, 3 * n + p.shadow]).ravel()
     values = np.concatenate([first_columns[row, column], np.tile([-p.big_m, -1, 1, 1], n)])
     starts = np.concatenate([np.searchsorted(column, range(4)), len(row) + 4 * np.arange(n + 1)])
-    return csc_array(
-        (values, np.concatenate([row, switch_rows]), starts), (len(first_columns), n + 4)
-    )
+    rows = np.concatenate([row, switch_rows])
+    return csc_array((values, rows, starts), (len(first_columns), n + 4))

@@ -33,9 +33,8 @@ def numbers(result: Any, shape: tuple[int, ...] = (), what: str = "the answer") 
         array = np.asarray(result, dtype=float)
     except (TypeError, ValueError):
         raise Mistake(f"Expected {wanted} for {what}, but got {reprlib.repr(result)}.") from None
-    if array.ndim != len(shape) or any(
-        n not in (-1, m) for n, m in zip(shape, array.shape, strict=True)
-    ):
+    lengths = zip(shape, array.shape, strict=True)
+    if array.ndim != len(shape) or any(n not in (-1, m) for n, m in lengths):
         raise Mistake(f"Expected {wanted} for {what}, but got shape {array.shape}.")
     if not np.isfinite(array).all():
         raise Mistake(f"There is a NaN or an infinity in {what}.")

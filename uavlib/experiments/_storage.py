@@ -1,5 +1,6 @@
 """Results on disk: compressed JSON, a list for each column, with a format version."""
 
+import json
 import os
 import sqlite3
 from pathlib import Path
@@ -29,6 +30,7 @@ COLUMNS = {
 }
 
 BOOK_RESULTS = Path(__file__).with_name("results.json.xz")
+TIMINGS = Path(__file__).with_name("timings.json")
 
 
 def save(results: pd.DataFrame, path: str | os.PathLike[str]) -> None:
@@ -61,3 +63,16 @@ def load(path: str | os.PathLike[str] | None = None) -> pd.DataFrame:
             f"{path} cannot be read as results ({error}): give a file from save, or a checkpoint."
         ) from None
     raise ValueError(f"{path} has format version {version}, not {newest}: upgrade uavlib.")
+
+
+def timings() -> pd.DataFrame:
+    """What `make bench` measured: a row for each task and size, with a peer's time beside it.
+
+    `seconds` and `peer_seconds` are means of processor time over the same scenes. The latter
+    is NaN if there is no peer or it timed out. `release_seconds` is the time that release 0.1.0
+    took in the same run, or 0.2.0 for a fleet. ``attrs["machine"]`` names the hardware.
+    """
+    stored = json.loads(TIMINGS.read_text(encoding="utf-8"))
+    table = pd.DataFrame(stored["rows"])
+    table.attrs["machine"] = stored["machine"]
+    return table

@@ -37,9 +37,8 @@ class Case:
 
     def __post_init__(self) -> None:
         schemes = [self.schemes] if isinstance(self.schemes, str) else self.schemes
-        vars(self).update(
-            schemes=tuple(dict.fromkeys(schemes)), users=_checks.count("users", self.users)
-        )
+        vars(self)["schemes"] = tuple(dict.fromkeys(schemes))
+        vars(self)["users"] = _checks.count("users", self.users)
         for name in ("density", "bs_power_dbm", "uav_power_dbm"):
             vars(self)[name] = _checks.number(name, getattr(self, name))
         if not self.schemes:
@@ -82,9 +81,8 @@ def run(
             index, seed = next(iter(done))
             store.confirm(done[index, seed], _drop(index, cases[index], seed)[2])
         waiting = [task for task in tasks if task not in done]
-        finished = joblib.Parallel(workers, return_as="generator_unordered")(
-            joblib.delayed(_drop)(index, cases[index], seed) for index, seed in waiting
-        )
+        jobs = (joblib.delayed(_drop)(index, cases[index], seed) for index, seed in waiting)
+        finished = joblib.Parallel(workers, return_as="generator_unordered")(jobs)
         start = len(tasks) - len(waiting)
         bar = tqdm(finished, total=len(tasks), initial=start, unit="drop", disable=not progress)
         for index, seed, rows in bar:

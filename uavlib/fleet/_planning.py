@@ -41,7 +41,7 @@ def place_fleet(
 
     The count of UAVs or of users is exact among all positions that keep `blockage.CLEARANCE`
     from the shadows. The rate is the best that a search finds, and is not proven. Where one UAV
-    is enough, it hovers where `place` puts it.
+    is enough, it hovers where `place` puts it. For the three allowances, see `place`.
 
     Args:
         scene: The city, its terminals and its ceiling.
@@ -50,9 +50,6 @@ def place_fleet(
         uavs: By default, the fewest UAVs that serve everyone who can be served. Given a number,
             the most users that so many can serve; UAVs to spare raise the rate, and never
             lower it. No UAV flies without a user, so they never outnumber the users served.
-        margin: As for `place`.
-        height_error: As for `place`.
-        standoff: As for `place`.
         time_limit: Seconds after which the proof of the count gives up, as it also does when it
             needs the patches of over 400 users at once. The result then carries its `bound`.
 

@@ -114,9 +114,8 @@ class District:
 
         One shape for all the streets would cost the square of the number of blocks.
         """
-        paved = shapely.buffer(
-            _merged(b.polygon for b in self.buildings), _PAVEMENT, join_style="mitre"
-        )
+        built = _merged(building.polygon for building in self.buildings)
+        paved = shapely.buffer(built, _PAVEMENT, join_style="mitre")
         blocks = _merged(shapely.Polygon(block.exterior) for block in _merged(paved))
         area = shapely.box(*self.area)
         if shapely.area(shapely.intersection(blocks, area)).sum() > 0.999 * area.area:

@@ -106,9 +106,8 @@ class HeightRule:
         rule = replace(self, ground=ground, ground_unit=unit, lowest_ground=0)
         levels = {rule.ground_in(feature.tags) for feature in features}
         lowest = min(filter(None, levels), default=0)
-        return replace(
-            rule, lowest_ground=min(lowest, 0) if 0 in levels and lowest < 30 else lowest
-        )
+        reaches_the_sea = 0 in levels and lowest < 30
+        return replace(rule, lowest_ground=min(lowest, 0) if reaches_the_sea else lowest)
 
     def height_columns(self, columns: Iterable[Key]) -> list[Key]:
         if self.column is not None:

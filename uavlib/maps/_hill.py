@@ -83,9 +83,8 @@ class Hill:
         roofs = np.zeros(len(shapes))
         np.maximum.at(roofs, owner % len(shapes), self(xy))
         roofs += [building.height for building in buildings]
-        who, under = shapely.STRtree(shapes).query(
-            shapely.points(terminals[:, :2]), "dwithin", 1e-6
-        )
+        feet = shapely.points(terminals[:, :2])
+        who, under = shapely.STRtree(shapes).query(feet, "dwithin", 1e-6)
         np.minimum.at(roofs, under, terminals[who, 2])
         return (Building(b.footprint, z, b.holes) for b, z in zip(buildings, roofs, strict=True))
 

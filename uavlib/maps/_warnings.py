@@ -29,10 +29,8 @@ def about_counts(report: Report, default_chosen: bool) -> Iterator[str]:
             f"{report.default_height:g} m. A taller one may block a link: if you know better, give "
             "height_column=, storeys_column= or default_height=."
         )
-    lost = Counter(
-        e.reason for e in report.entries if e.outcome == "skipped" and e.reason != "underground"
-    )
-    if lost:
+    skipped = [entry.reason for entry in report.entries if entry.outcome == "skipped"]
+    if lost := Counter(reason for reason in skipped if reason != "underground"):
         yield (
             f"Skipped, and so blocking nothing: {'; '.join(f'{n} × {r}' for r, n in lost.items())}."
             " district.report.entries names them: mend in the map any that matter."

@@ -4,6 +4,7 @@ import hashlib
 import json
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import diffraction
+from .. import _checks, diffraction
 from .._checks import Array
 from ..blockage import line_of_sight
 from ..channel import Radio, gain, snr_per_watt
@@ -45,9 +46,7 @@ Trace = Callable[..., dict[str, Any]]
 
 def traced_scene(city: str = "paper", seed: int = 1) -> Scene:
     """One of the traced drops, in "paper" or "helsinki": eight users, 1.5 m above the ground."""
-    if city not in DROPS:
-        raise ValueError(f"city is {city!r}, which was not traced: give 'paper' or 'helsinki'.")
-    if city == "paper":
+    if _checks.choice("city", city, DROPS) == "paper":
         scene = manhattan(8, seed)
     else:
         scene = _helsinki().scene(_helsinki().random_users(8, seed))
@@ -93,11 +92,9 @@ def run(drops: Iterable[tuple[str, int]], trace: Trace, checkpoint: Path) -> Res
 def _answers(checkpoint: Path) -> dict[str, Any]:
     answers = {}
     for line in checkpoint.read_text().splitlines() if checkpoint.exists() else []:
-        try:
+        with suppress(ValueError):  # blank, or cut short by a kill
             key, answer = json.loads(line)
-        except ValueError:  # blank, or cut short by a kill
-            continue
-        answers[key] = answer
+            answers[key] = answer
     return answers
 
 

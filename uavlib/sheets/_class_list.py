@@ -113,9 +113,8 @@ def _check_bare_list(path: Path, rows: list[Record], ids: list[int], chosen: boo
         (sum(map(bool, cells)), bool(re.search(r"\d{3}|@", line)), below - here > 1)
         for (_, cells), line, here, below in zip(rows, lines, at, [*at[1:], 0], strict=True)
     ]
-    title = re.search(_TITLE, lines[0]) or (
-        len(rows) > 2 and {*looks[1:]} == {looks[-1]} != {looks[0]}
-    )
+    stands_out = len(rows) > 2 and {*looks[1:]} == {looks[-1]} != {looks[0]}
+    title = re.search(_TITLE, lines[0]) or stands_out
     for n, (where, cells) in enumerate(rows):
         mixed = looks[n][0] > 2 or (" " in lines[n] and re.search(r"[\d@]", lines[n]))
         if (title and not n) or (mixed and not chosen):

@@ -148,9 +148,8 @@ def _scores(student: Student, given: Answers) -> dict[str, int | None]:
 
 def _score(part: Part, text: str) -> int | None:
     """1 or 0, or None for anything but a number, bare or in the part's own unit."""
-    found = _NUMBER.fullmatch(
-        unicodedata.normalize("NFKC", text).replace("−", "-").lstrip("'=≈~± ")
-    )
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").lstrip("'=≈~± ")
+    found = _NUMBER.fullmatch(text)
     unit = re.sub(r"(?i:bps|bits/s)|b/s", "bit/s", found[2]) if found else ""  # but not MB/s
     if not found or unit.casefold() not in ("", part.unit.casefold()):
         return None

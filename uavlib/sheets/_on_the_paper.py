@@ -27,7 +27,7 @@ def shadows(city: City, dice: Dice) -> Question | None:
     if not 1.05 * altitude < for_all[0] < 700 or np.ptp(for_all) > 0.05 * for_all[0]:
         return None
     crossings = [
-        (start[2] + (b.height - start[2]) / t, NAMES[m], _terminal(j))
+        (start[2] + (b.height - start[2]) / t, NAMES[m], f"user {j}" if j else "the base station")
         for j, start in enumerate(city.terminals)
         for m, b in enumerate(city.boxes)
         if (t := b.entry(start, (x, y)))
@@ -69,10 +69,6 @@ def shadows(city: City, dice: Dice) -> Question | None:
         f"The wall is now met after (t/2) / (1 - t/2) of the way, so the altitude is 2h/t - h = "
         f"{2 * altitude - box.height:.4g} m. It falls short by the roof's height, {box.height} m.",
     )
-
-
-def _terminal(index: int) -> str:
-    return f"user {index}" if index else "the base station"
 
 
 def rates(city: City, dice: Dice) -> Question | None:

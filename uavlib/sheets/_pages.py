@@ -41,23 +41,17 @@ def _instructions(sheet: Sheet) -> list[str]:
 
 
 def _as_code(city: City) -> str:
-    boxes = [f"    {tuple(box)},  # {name}" for name, box in zip(NAMES, city.boxes, strict=True)]
-    return "\n".join(
-        [
-            "import uavlib as uv",
-            "",
-            f"base_station = {city.terminals[0]}",
-            f"users = {list(city.terminals[1:])}  # users 1, 2 and 3",
-            "boxes = [  # west, south, east, north, height",
-            *boxes,
-            "]",
-            "buildings = [uv.Building([(w, s), (e, s), (e, n), (w, n)], h) "
-            "for w, s, e, n, h in boxes]",
-            f"scene = uv.Scene(buildings, users, base_station, area=(0, 0, {SIDE}, {SIDE}))",
-            f"radio = uv.Radio(bs_power_dbm={city.bs_power_dbm}, "
-            f"uav_power_dbm={city.uav_power_dbm}, user_bandwidth_mhz={city.bandwidth_mhz})",
-        ]
-    )
+    boxes = "".join(f"    {(*box,)},  # {n}\n" for n, box in zip(NAMES, city.boxes, strict=True))
+    powers = f"bs_power_dbm={city.bs_power_dbm}, uav_power_dbm={city.uav_power_dbm}"
+    return f"""import uavlib as uv
+
+base_station = {city.terminals[0]}
+users = {list(city.terminals[1:])}  # users 1, 2 and 3
+boxes = [  # west, south, east, north, height
+{boxes}]
+buildings = [uv.Building([(w, s), (e, s), (e, n), (w, n)], h) for w, s, e, n, h in boxes]
+scene = uv.Scene(buildings, users, base_station, area=(0, 0, {SIDE}, {SIDE}))
+radio = uv.Radio({powers}, user_bandwidth_mhz={city.bandwidth_mhz})"""
 
 
 def _answer(part: Part) -> str:

@@ -10,8 +10,7 @@ from typing import Any
 
 from .. import _checks
 from ._controls import Control
-from ._exhibit import Exhibit
-from ._frames import drawable
+from ._frames import Exhibit, drawable
 from ._markup import check_words
 from ._plots import DPI, add_legend, house_style
 from ._stage import Stage

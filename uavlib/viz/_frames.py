@@ -5,6 +5,8 @@ import gzip
 import hashlib
 import json
 import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,35 @@ import pyvista as pv
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ._controls import Control
+from ._plots import house_style
 from ._stage import AMBIENT, LIGHT, Part, Stage, stage_of
 from ._view import View
+
+
+@dataclass
+class Exhibit:
+    """A figure as a chapter defines it, before any medium shows it."""
+
+    draw: Callable[..., Any]
+    controls: dict[str, Control]
+    caption: str
+    alt: str
+
+    @property
+    def start(self) -> tuple[int, ...]:
+        return tuple(control.start for control in self.controls.values())
+
+    def frame(self, indices: Sequence[int]) -> Figure | Stage:
+        pairs = zip(self.controls.items(), indices, strict=True)
+        values = {name: control.values[index] for (name, control), index in pairs}
+        try:
+            with house_style():
+                return drawable(self.draw(**values))
+        except Exception as error:
+            if values:
+                error.add_note(f"while drawing the figure at {values}")
+            raise
 
 
 def drawable(figure: Any) -> Figure | Stage:

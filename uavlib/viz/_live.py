@@ -12,8 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ._controls import Choice, Control, Play
-from ._exhibit import Exhibit
-from ._frames import pack
+from ._frames import Exhibit, pack
 from ._notebook import display_picture, display_widgets, image_tag, with_stand_in
 from ._plots import Camera
 from ._stage import Stage

@@ -1,7 +1,7 @@
 """The city from above."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib import patheffects
@@ -81,9 +81,7 @@ def plan(
             ax.set_title(title)
         ax.grid(False)
         ax.spines[:].set_visible(True)
-    figure = ax.get_figure(root=True)
-    assert figure is not None
-    return figure, ax
+    return cast(Figure, ax.get_figure(root=True)), ax
 
 
 def _xy(name: str, points: Any) -> Array:

@@ -103,10 +103,9 @@ class Game:
 
     def solve(self, scene: Scene) -> Json:
         """The scoreboard's rivals, the `target` to be measured by, and a `note` on them."""
-        found: dict[str, Placement | None] = {}
+        found: dict[str, Placement | None] = dict.fromkeys(self.methods)
         note = ""
         for method in sorted(self.methods, key=lambda method: method != "exact"):
-            found[method] = None
             if note and method in _MUST_SEE_EVERYBODY:
                 continue
             try:
@@ -114,14 +113,12 @@ class Game:
             except NoLineOfSight as error:
                 if error.proven:
                     note = _no_optimum(scene, error.lowest_ceiling)
-        shown = list(self.methods)
         if note and "3d-es" not in found:
             found["3d-es"] = place(scene, self.radio, "3d-es")
-            shown.append("3d-es")
         answers = [answer for answer in found.values() if answer]
         return {
             "terminals": scene.terminals.tolist(),
-            "rivals": [_rival(method, found[method]) for method in shown],
+            "rivals": [_rival(method, answer) for method, answer in found.items()],
             "target": _target(found.get("exact"), answers),
             "note": note,
             "top": _top(scene, [answer.position[2] for answer in answers]),

@@ -1,5 +1,6 @@
 """The playground under `use_stills`: sliders over a picture, which need ipywidgets alone."""
 
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -10,6 +11,7 @@ from ._notebook import display_widgets, image_tag
 from ._playground_game import Game, Json
 
 _NOTE = "With still pictures nothing can be dragged: fly the UAV with the sliders."
+_slider = partial(widgets.FloatSlider, step=1, readout_format=".0f", continuous_update=False)
 
 
 def show(game: Game, caption: str, alt: str) -> None:
@@ -39,15 +41,10 @@ def show(game: Game, caption: str, alt: str) -> None:
         game.state["city"] = menu.index
         low, high = game.scene.bounds
         high[2] = max(solutions[menu.index]["top"], game.round["uav"][2])
-        axes = zip(("x (m)", "y (m)", "Altitude (m)"), game.round["uav"], low, high, strict=True)
-        sliders.children = [
-            widgets.FloatSlider(
-                value, min=least, max=most, step=1, description=name, continuous_update=False
-            )
-            for name, value, least, most in axes
-        ]
+        axes = zip(game.round["uav"], low, high, ("x (m)", "y (m)", "Altitude (m)"), strict=True)
+        sliders.children = [_slider(at, min=a, max=b, description=name) for at, a, b, name in axes]
         for slider in sliders.children:
-            slider.layout.width, slider.readout_format = "95%", ".0f"
+            slider.layout.width = "95%"
             slider.observe(fly, "value")
         reveal.value = False
         fly()

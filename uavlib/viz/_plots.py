@@ -136,8 +136,8 @@ class Camera:
             canvas = FigureCanvasAgg(figure)
             figure.set_dpi(DPI)
             add_legend(figure)
-            if figure.get_layout_engine() is not None:
-                self._arrange(figure)
+            if engine := figure.get_layout_engine():
+                self._arrange(figure, engine)
             canvas.draw()
         size = canvas.get_width_height()
         return Image.frombytes("RGBA", size, canvas.buffer_rgba()).convert("RGB")
@@ -153,10 +153,8 @@ class Camera:
         groups = self._boxes or _boxes(figure), words
         return [[[round(edge) for edge in box.extents] for box in boxes] for boxes in groups]
 
-    def _arrange(self, figure: Figure) -> None:
+    def _arrange(self, figure: Figure, engine: Any) -> None:
         shape = (figure.bbox.bounds, len(figure.axes))
-        engine = figure.get_layout_engine()
-        assert engine is not None
         if self._layout is not None and self._layout[0] == shape:
             for ax, position in zip(figure.axes, self._layout[1], strict=True):
                 ax.set_position(position)

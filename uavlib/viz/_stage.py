@@ -52,6 +52,7 @@ class Stage:
 
     def add(self, mesh: Any, color: Any, opacity: float = 1.0, **style: Any) -> None:
         _checks.instance("mesh", mesh, pv.DataSet, "give a PyVista mesh")
+        opacity = _checks.number("opacity", opacity, at_least=0, at_most=1)
         if not isinstance(mesh, pv.PolyData):
             mesh = mesh.extract_surface(algorithm="dataset_surface")
         if mesh.n_verts and mesh.n_verts == mesh.n_cells:  # bare points have nothing to draw

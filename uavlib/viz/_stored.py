@@ -10,11 +10,10 @@ from PIL import Image
 
 from .. import _limits
 from ._controls import Choice, Control, Play
-from ._exhibit import Exhibit
-from ._frames import describe, digest, pack
+from ._frames import Exhibit, describe, digest, pack
 from ._markup import inline
 from ._plots import Camera, webp
-from ._stage import ASPECT, Stage
+from ._stage import Stage
 from ._still import still
 
 URL = "../_frames/"  # chapters, decks and the printed book are all one folder deep
@@ -69,14 +68,13 @@ def store(exhibit: Exhibit, folder: Path) -> str:
         poster = write(folder, webp(camera.picture(still(first, framed=False))), ".webp")
         heading = {k: v for k, v in describe(first, {}).items() if k in ("title", "legend")}
         spec |= {"script": script, "key": key, "heading": heading}
-        size: tuple[int, int] = (round(750 * ASPECT), 750)
     else:
         spec |= {"pictures": [names[indices] for indices in grid]}
         if len(windows) == len(grid):
             spec |= {"windows": [windows[indices] for indices in grid]}
         poster = names[exhibit.start]
-        with Image.open(folder / poster) as picture:
-            size = picture.size
+    with Image.open(folder / poster) as picture:
+        size = picture.size
     controls = "".join(map(_control, exhibit.controls.values()))
     return (
         f'<figure class="uv-figure" data-figure="{escape(json.dumps(spec))}"><div class="uv-card">'

@@ -96,7 +96,7 @@ class View:
         if opacity is None:  # the more there are, the fainter, so that the city shows through
             opacity = max(0.025, 0.24 / count**0.5)
         skin, outline = _meshes.polygons([face for solid in solids for face in solid])
-        self._stage.add(skin, color, _fraction(opacity))
+        self._stage.add(skin, color, opacity)
         self._stage.add(outline, color, 1.0 if count <= 6 else 0.3, width=1.4 if count <= 6 else 1)
         self._stage.key(label, "glass", color)
         return self
@@ -160,9 +160,8 @@ class View:
         points = _checks.rows("points", points, "x, y, z")
         self._hold(points)
         ends = np.stack([points[:-1], points[1:]], axis=1)
-        self._stage.add(
-            _meshes.segments(ends), color, width=_checks.number("width", width, above=0)
-        )
+        width = _checks.number("width", width, above=0)
+        self._stage.add(_meshes.segments(ends), color, width=width)
         if dots:
             self._markers(_meshes.ball(6), points, color, 0.5)
         self._stage.key(label, "line", color)
@@ -224,7 +223,7 @@ class View:
             self._stage.key(label, "ramp", *ramp, low=f"{low:.0f}", high=f"{high:.0f}")
         else:
             self._stage.key(label, "area", color)
-        self._stage.add(mesh, color, _fraction(opacity))
+        self._stage.add(mesh, color, opacity)
         return self
 
     def walls(
@@ -261,7 +260,7 @@ class View:
         label: str | None = None,
     ) -> Self:
         """Add any PyVista mesh, in one colour."""
-        self._stage.add(mesh, color, _fraction(opacity), width=2)
+        self._stage.add(mesh, color, opacity, width=2)
         self._stage.key(label, "area" if opacity == 1 else "glass", color)
         return self
 
@@ -296,10 +295,6 @@ class View:
         stage.parts, stage.words = list(stage.parts), list(stage.words)
         _add_scale(stage, self._scene, self._unit)
         return stage
-
-
-def _fraction(opacity: float) -> float:
-    return _checks.number("opacity", opacity, at_least=0, at_most=1)
 
 
 def _ticks(low: float, high: float, most: int) -> list[float]:

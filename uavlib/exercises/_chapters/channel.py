@@ -28,18 +28,15 @@ def link_reach(answer: Answer, rng: np.random.Generator) -> None:
         reach = spare ** (1 / exponent)
         if np.allclose(given, reach, rtol=1e-3, atol=0):
             continue
+        by_exp, as_db = np.expm1(rate / width), 10 ** (snr / 10)  # two wrong SNRs
         factors = {
             "The noise needs the bandwidth in Hz, not MHz.": 1e6,
             "The noise is given for one hertz: multiply by the bandwidth.": width * 1e6,
             "The signal is 30 dB too strong: watts and milliwatts are mixed.": 1e3,
             "The signal is 30 dB too weak: watts and milliwatts are mixed.": 1e-3,
             "Undo the 1 in log2(1 + SNR) too: the SNR is 2**(rate / W) - 1.": snr / (snr + 1),
-            "Shannon's logarithm is to base 2: undo it with 2**, not np.exp.": (
-                snr / np.expm1(rate / width)
-            ),
-            "2**(rate / W) - 1 is a plain ratio: put it in dB before you subtract it.": (
-                snr / 10 ** (snr / 10)
-            ),
+            "Shannon's logarithm is to base 2: undo it with 2**, not np.exp.": snr / by_exp,
+            "2**(rate / W) - 1 is a plain ratio: put it in dB before you subtract it.": snr / as_db,
             "The gain at 1 m is missing.": 1 / gain(radio, 1, clear),
             "The gain at 1 m is already negative in dB: add it.": gain(radio, 1, clear) ** -2,
             "One link has its band to itself, with no factor of one half.": 1 / (snr + 2),

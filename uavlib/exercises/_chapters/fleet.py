@@ -23,16 +23,12 @@ def _rows(result: Any, sees: Table) -> list[int]:
     return values.astype(int).tolist()
 
 
-def _users(row: Table) -> set[int]:
-    return set(np.flatnonzero(row).tolist())
-
-
 def useful_cells(answer: Answer, rng: np.random.Generator) -> None:
     for _ in range(8):
         sees = rng.random((9, 6)) < 0.4
         sees[np.arange(9), rng.integers(6, size=9)] = True
         sees = rng.permutation(np.vstack([sees, sees[sees.sum(axis=1).argmax()]]))
-        groups, rows = list(map(_users, sees)), _rows(answer(sees), sees)
+        groups, rows = [set(np.flatnonzero(r).tolist()) for r in sees], _rows(answer(sees), sees)
         for row in rows:
             for other in (other for other, group in enumerate(groups) if groups[row] < group):
                 raise Mistake(

@@ -30,17 +30,14 @@ def safe_side(answer: Answer, rng: np.random.Generator) -> None:
         stands = (offset - normal @ centre) / length  # the plane's distance from the centre
         if np.isclose(stands, radius, rtol=1e-4):
             continue
+        unscaled, at_origin = radius / length, radius / length - outward @ centre
         slips: dict[str, ArrayLike] = {
             "That plane passes through the UAV, which could then never come closer.": distance,
             "That is the tangent of the squared distance. It is safe, but the tangent of the "
             "distance itself leaves more room.": (distance**2 + radius**2) / (2 * distance),
             "That is the far side of the ball: check the sign of the radius.": -radius,
-            "The ball is not at the origin: the offset needs normal @ centre.": (
-                radius / length - outward @ centre
-            ),
-            "Your normal is not of length 1, and the offset must be scaled to match.": (
-                radius / length
-            ),
+            "The ball is not at the origin: the offset needs normal @ centre.": at_origin,
+            "Your normal is not of length 1, and the offset must be scaled to match.": unscaled,
         }
         raise Mistake(
             f"The ball's radius is {radius:.1f} m, but your plane stands {stands:.1f} m from its "

@@ -11,9 +11,8 @@ from .._marking import Answer, Mistake, known_slip, numbers
 def lowest_altitude(answer: Answer, rng: np.random.Generator) -> None:
     for case in range(6):
         # A funnel whose tip is its lowest point, over a floor, and perhaps under a lid.
-        tip = np.array(
-            [*rng.uniform(50, 300, 2) * (-1 if case % 3 == 1 else 1), rng.uniform(80, 300)]
-        )
+        side = -1 if case % 3 == 1 else 1
+        tip = np.append(side * rng.uniform(50, 300, 2), rng.uniform(80, 300))
         bearings = np.arange(3) * 2 * np.pi / 3 + rng.uniform(0, 1, 3)
         walls = np.column_stack([np.cos(bearings), np.sin(bearings), rng.uniform(0.2, 1, 3)])
         walls /= np.linalg.norm(walls, axis=1, keepdims=True)

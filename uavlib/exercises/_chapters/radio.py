@@ -50,7 +50,7 @@ def ground_gain_db(answer: Answer, rng: np.random.Generator) -> None:
         run, wavelength, reflection = rng.uniform((50, 0.05, -0.6), (300, 0.3, -0.3))
         direct, bounced = np.hypot(run, altitude - height), np.hypot(run, altitude + height)
         turns, size = (bounced - direct) / wavelength, reflection * direct / bounced
-        echo = size * np.exp(2j * np.pi * turns)
+        echo, half_turned = size * np.exp(2j * np.pi * turns), size * np.exp(1j * np.pi * turns)
         right = _db(1 + echo)
         slips = {
             "That is a loss: give the gain, which is positive if the echo helps.": -right,
@@ -59,9 +59,7 @@ def ground_gain_db(answer: Answer, rng: np.random.Generator) -> None:
             "That is a ratio of amplitudes: give decibels.": abs(1 + echo),
             "Add the waves, each with its phase, and not their powers.": _db(np.hypot(1, size)),
             "`reflection` carries its own sign: add the echo, and do not subtract.": _db(1 - echo),
-            "One wavelength of detour turns the phase by 2π, not π.": _db(
-                1 + size * np.exp(1j * np.pi * turns)
-            ),
+            "One wavelength of detour turns the phase by 2π, not π.": _db(1 + half_turned),
             "The echo is late: turn its phase by the detour.": _db(1 + size),
             "Keep the whole complex sum, not only its real part.": _db(1 + echo.real),
         }
