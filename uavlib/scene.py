@@ -140,7 +140,7 @@ class Scene:
     @property
     def terminals(self) -> Array:
         """The base station and then the users, shape (K + 1, 3)."""
-        return np.vstack([self.base_station, self.users])
+        return np.concatenate([self.base_station[None], self.users])
 
     @property
     def bounds(self) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ grows it less, so a larger margin never helps.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -90,17 +90,19 @@ class GrownBuildings:
         import shapely
 
         margin, height_error = self.allowances.margin, self.allowances.height_error
-        mapped, spots = of_buildings(self.buildings), shapely.points(terminals[:, :2])
         is_ground = np.array([isinstance(b, Terrace) for b in self.buildings])
         shares = np.where(is_ground, _SHARE_KEPT_ON_A_SLOPE, _SHARE_KEPT_BESIDE_A_WALL)
-        reach = margin / shares + _TOUCHING
-        terminal, building = mapped.tree.query(spots, predicate="dwithin", distance=reach.max())
-        beside = shapely.distance(spots[terminal], mapped.polygons[building])
-        roofs = _roofs([self.buildings[index] for index in building], height_error)
+        spots, reach = shapely.points(terminals[:, :2]), margin / shares + _TOUCHING
+        terminal, building = self.prisms.tree.query(spots, "dwithin", reach.max())
+        if len(terminal) == 0:
+            return
+        near = [self.buildings[index] for index in building]
+        polygons = np.fromiter((b.polygon for b in near), dtype=object)
+        beside, roofs = shapely.distance(spots[terminal], polygons), _roofs(near, height_error)
 
         # A terminal stands on the highest roof beneath it, and rises with any that passes that.
         is_over, underfoot = beside <= _TOUCHING, np.zeros(len(terminals))
-        np.maximum.at(underfoot, terminal[is_over], mapped.heights[building[is_over]])
+        np.maximum.at(underfoot, terminal[is_over], _roofs(near, 0)[is_over])
         lifts = np.where(is_over, np.maximum(roofs - underfoot[terminal], 0), 0)
         eyes = terminals[terminal, 2] + lifts
 
@@ -113,7 +115,7 @@ class GrownBuildings:
         if len(rows):
             pairs = zip(terminal[rows].tolist(), building[rows].tolist(), strict=True)
             self.stand_ins = {pair: len(self.buildings) + row for row, pair in enumerate(pairs)}
-            footprints = _widened(mapped.polygons[building[rows]], kept[rows])
+            footprints = _widened(polygons[rows], kept[rows])
             self.prisms = self.prisms.followed_by(of_polygons(footprints, tops[rows]))
             self.lifts = np.append(self.lifts, lifts[rows])
 
@@ -122,10 +124,13 @@ class GrownBuildings:
 def _grown(buildings: tuple[Building, ...], margin: float, height_error: float) -> Prisms:
     if margin == height_error == 0 or not buildings:
         return of_buildings(buildings)
-    polygons = np.array([building.polygon for building in buildings])
+    tops = _roofs(buildings, height_error) + margin
     if margin:
-        polygons = _widened(polygons, np.full(len(polygons), margin))
-    return of_polygons(polygons, _roofs(buildings, height_error) + margin)
+        polygons = np.fromiter((building.polygon for building in buildings), dtype=object)
+        return of_polygons(_widened(polygons, np.full(len(tops), margin)), tops)
+    mapped = of_buildings(buildings)
+    corners = np.column_stack([mapped.corners[:, :2], tops.repeat(mapped.wall_counts)])
+    return replace(mapped, heights=tops, corners=corners)
 
 
 def _roofs(buildings: Sequence[Building], height_error: float) -> Array:
@@ -139,6 +144,6 @@ def _widened(polygons: np.ndarray, margins: Array) -> np.ndarray:
     grown = shapely.buffer(polygons, margins, join_style="mitre", mitre_limit=_LONGEST_MITRE)
     kept = shapely.distance(shapely.boundary(grown), polygons)
     failed = (kept < 0.99999 * margins) | (shapely.get_num_geometries(grown) != 1)
-    # The chords of an arc lie inside it, by less than this 1 %.
-    grown[failed] = shapely.buffer(polygons[failed], 1.01 * margins[failed], quad_segs=16)
+    if failed.any():  # the chords of an arc lie inside it, by less than this 1 %
+        grown[failed] = shapely.buffer(polygons[failed], 1.01 * margins[failed], quad_segs=16)
     return np.where(margins > _TOUCHING, grown, polygons)

@@ -39,10 +39,7 @@ class ShadowSource:
         return {"margin": self.allowances.margin, "margins": self.margins}
 
     def shadows(self, over: Array | None = None, lowest: float = 0) -> Iterator[Shadows]:
-        """Batches of all the shadows, or of those that may reach above `lowest` over (x, y) rows.
-
-        `lowest` is the floor, unless it is higher.
-        """
+        """Batches of all the shadows, or of those that may rise past `lowest` over (x, y) rows."""
         if not self.buildings or over is not None and len(over) == 0:
             return
         lowest = max(self.floor, lowest)
@@ -50,7 +47,7 @@ class ShadowSource:
         for rows in _limits.batches(len(self.terminals), _limits.PAIRS_TO_SORT // self.buildings):
             eyes = self.terminals[rows]
             if over is None or self.is_small:
-                terminal, building = np.indices((len(eyes), self.buildings)).reshape(2, -1)
+                terminal, building = divmod(np.arange(len(eyes) * self.buildings), self.buildings)
             else:
                 terminal, building = self._in_the_way(eyes, over, lowest)
             yield from self._cast(rows.start + terminal, building)

@@ -24,9 +24,8 @@ _SPELLINGS = {
     "elevation": "ele elev elevation asl amsl msl",
 }
 _FILLER = "m cm metres meters ft feet deg degree degrees dd decimal wgs84 wgs 84 gps user ue point "
-_FILLER += (
-    "pos position coord coordinate local e n above ground aboveground level in antenna receiver rx"
-)
+_FILLER += "pos position coord coordinate local e n above ground aboveground level in antenna "
+_FILLER += "receiver rx"
 _RUN_TOGETHER = (  # "GPSLAT", "altft"
     f"(gps|user|antenna|receiver|rx|)({'|'.join(' '.join(_SPELLINGS.values()).split())})"
     "(c?m|ft|feet|met(?:er|re)s|deg|agl|aboveground|)"

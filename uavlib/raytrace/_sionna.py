@@ -17,9 +17,8 @@ ANSWER = "answer: "  # Sionna's own messages share the stream
 def trace(job: dict[str, Any]) -> dict[str, Any]:
     scene = rt.load_scene(job["file"], merge_shapes=False)
     scene.frequency = job["carrier_hz"]
-    scene.tx_array = scene.rx_array = rt.PlanarArray(
-        num_rows=1, num_cols=1, pattern="iso", polarization="V"
-    )
+    antenna = rt.PlanarArray(num_rows=1, num_cols=1, pattern="iso", polarization="V")
+    scene.tx_array = scene.rx_array = antenna
     # A path is the same both ways. Rays start at the terminals, whose near edges matter most.
     for index, terminal in enumerate(job["terminals"]):
         scene.add(rt.Transmitter(f"terminal-{index}", position=terminal))

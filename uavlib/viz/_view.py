@@ -269,9 +269,8 @@ class View:
         stage, plotter = self.stage(), pv.Plotter()
         for part in stage.parts:
             paint: Any = {"color": part.color} if part.color else {"scalars": "rgb", "rgb": True}
-            plotter.add_mesh(
-                part.mesh, opacity=part.opacity, line_width=part.width, lighting=part.lit, **paint
-            )
+            paint |= {"opacity": part.opacity, "line_width": part.width, "lighting": part.lit}
+            plotter.add_mesh(part.mesh, **paint)
         focus, distance, _ = stage.camera()
         plotter.camera_position = [focus + distance * stage.basis()[2], focus, (0, 0, 1)]
         return plotter
