@@ -115,7 +115,7 @@ def drone() -> pv.PolyData:
     for x, y in [(1, 0), (0, 1), (-1, 0), (0, -1)]:
         arm = pv.Cylinder(center=(x, y, 0.2), direction=(x, y, 0), radius=0.2, resolution=6)
         hub = (1.8 * x, 1.8 * y, 0.4)
-        rotor = pv.Cylinder(hub, direction=(0, 0, 1), radius=0.85, height=0.2, resolution=14)
+        rotor = pv.Cylinder(center=hub, direction=(0, 0, 1), radius=0.85, height=0.2, resolution=14)
         parts += [arm.triangulate(), rotor.triangulate()]
     return triangles(np.concatenate([part.points[part.regular_faces] for part in parts]))
 
