@@ -42,6 +42,7 @@ def test_values_read_as_a_person_would_write_them():
     assert viz.Slider([0, 45.0], "Bearing", "°").texts == ["0°", "45°"]
     choice = viz.Choice({"none": None, "pair": (1, 2)}, "Kind", start=(1, 2))
     assert (choice.texts, choice.values, choice.start) == (["none", "pair"], [None, (1, 2)], 1)
+    assert viz.Slider({"low": 80.0, "high": 120.0}, "Altitude", start=120).start == 1
 
 
 @pytest.mark.parametrize(
