@@ -43,6 +43,8 @@ def test_values_read_as_a_person_would_write_them():
     choice = viz.Choice({"none": None, "pair": (1, 2)}, "Kind", start=(1, 2))
     assert (choice.texts, choice.values, choice.start) == (["none", "pair"], [None, (1, 2)], 1)
     assert viz.Slider({"low": 80.0, "high": 120.0}, "Altitude", start=120).start == 1
+    uneven = {"off": (np.zeros(2), np.zeros(3)), "on": (np.ones(2), np.ones(3))}
+    assert viz.Choice(uneven, "Kind", start=uneven["on"]).start == 1
 
 
 @pytest.mark.parametrize(

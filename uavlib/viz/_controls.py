@@ -60,4 +60,5 @@ def _text(value: Any, digits: int) -> str:
 def _same(a: Any, b: Any) -> bool:
     if isinstance(a, Real) and isinstance(b, Real):
         return bool(np.isclose(float(a), float(b), rtol=1e-9, atol=1e-14))  # for linspace's sake
-    return a is b or np.array_equal(np.asarray(a, object), np.asarray(b, object))
+    # NumPy 2.0 fails if it is asked to compare text with a number.
+    return a is b or (isinstance(a, str) == isinstance(b, str) and np.array_equal(a, b))
