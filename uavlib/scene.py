@@ -121,9 +121,12 @@ class Scene:
             max_altitude=max_altitude,
             ground=ground,
         )
-        mend = "make it with Building(footprint, height)"
         for index, building in enumerate(self.buildings):
-            _checks.instance(f"buildings[{index}]", building, Building, mend)
+            if not isinstance(building, Building):
+                raise ValueError(
+                    f"buildings[{index}] is a {type(building).__name__}: "
+                    "make it with Building(footprint, height)."
+                )
         if len(self.users) == 0:
             raise ValueError("users is empty, so there is nobody to serve: give at least one.")
         if self.area[0] >= self.area[2] or self.area[1] >= self.area[3]:
