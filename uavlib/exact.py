@@ -21,6 +21,7 @@ from ._edges.nearness import last_resort
 from ._rates import distances, rates_given, shared_out
 from ._shadows.finder import ShadowFinder
 from ._shadows.growing import Allowances
+from ._shadows.source import ShadowSource
 from .blockage import CLEARANCE, Polyhedron
 from .channel import Radio, snr_per_watt
 from .placement import NoLineOfSight, Placement
@@ -105,23 +106,25 @@ def branch_and_bound(
     """
     node_limit = _checks.count("node_limit", node_limit)
     finder = ShadowFinder(scene, Allowances(margin, height_error, standoff))
-    solver = BestPointSolver(scene, radio)
+    source, solver = finder.source, BestPointSolver(scene, radio)
     parts, best, finished = _search(_sides(scene), solver.best, finder, node_limit)
     if best is None:
         raise no_line_of_sight(scene, finder, node_limit)
 
-    position = np.array(best.position) if finished else _best_above(scene, radio, finder, parts)
+    position = np.array(best.position) if finished else _best_above(scene, radio, source, parts)
     position, all_clear = position.clip(*scene.bounds), np.ones(len(scene.terminals), dtype=bool)
-    rate_and_powers = shared_out(radio, snr_per_watt(radio, distances(scene, position)))
+    rate, bs_power, user_powers = shared_out(radio, snr_per_watt(radio, distances(scene, position)))
     return ExactPlacement(
         position,
-        *rate_and_powers,
+        rate,
+        bs_power,
+        user_powers,
         all_clear,
         "exact",
         scene=scene,
         radio=radio,
-        **finder.source.kept,
-        upper_bound_mbps=max(best.promise, rate_and_powers[0]),
+        **source.kept,
+        upper_bound_mbps=max(best.promise, rate),
         proven=finished,
         tree=tuple(map(_node, parts)),
     )
@@ -189,12 +192,12 @@ def _node(part: _Part) -> Node:
     return Node(part.parent, faces[:, :3], faces[:, 3], position, bound, part.visit, part.shadow)
 
 
-def _best_above(scene: Scene, radio: Radio, finder: ShadowFinder, parts: list[_Part]) -> Array:
+def _best_above(scene: Scene, radio: Radio, source: ShadowSource, parts: list[_Part]) -> Array:
     """For a search cut short: climb from the most promising nodes until clear. Keep the best."""
     bests = sorted((part.best for part in parts if part.best), key=lambda best: -best.promise)
     points = np.array([best.position for best in bests[:1000]])
     for point in points:
-        point[2] = finder.source.tops(point[None, :2], CLEARANCE).max(initial=point[2])
+        point[2] = source.tops(point[None, :2], CLEARANCE).max(initial=point[2])
     points = points[points[:, 2] <= scene.bounds[1][2]]
     if len(points) == 0:
         raise NoLineOfSight(

@@ -166,3 +166,9 @@ def test_a_height_error_does_not_raise_the_ground(above):
     plan = uv.place(scene, margin=1, height_error=6)
     assert plan.rate_mbps == uv.place(scene, margin=1).rate_mbps
     assert plan.margins[1:].tolist() == [1, 1]  # these count only buildings
+
+
+@pytest.mark.parametrize("allowance", ["margin", "height_error", "standoff"])
+def test_on_open_ground_an_allowance_costs_nothing(allowance):
+    scene = uv.manhattan(2, seed=1, density=0)
+    assert uv.place(scene, **{allowance: 2}).rate_mbps == uv.place(scene).rate_mbps

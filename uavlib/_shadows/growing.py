@@ -62,7 +62,7 @@ class GrownBuildings:
         self.margins = np.full(len(scene.terminals), allowances.margin)
         self.lifts = np.zeros(len(scene.buildings))
         self.stand_ins: dict[tuple[int, int], int] = {}
-        if scene.buildings and (allowances.margin or allowances.height_error):
+        if allowances.margin or allowances.height_error:
             self._add_stand_ins(scene.terminals)
 
     def prism_for(self, terminal: np.ndarray, building: np.ndarray) -> np.ndarray:
@@ -93,7 +93,7 @@ class GrownBuildings:
         is_ground = np.array([isinstance(b, Terrace) for b in self.buildings])
         shares = np.where(is_ground, _SHARE_KEPT_ON_A_SLOPE, _SHARE_KEPT_BESIDE_A_WALL)
         spots, reach = shapely.points(terminals[:, :2]), margin / shares + _TOUCHING
-        terminal, building = self.prisms.tree.query(spots, "dwithin", reach.max())
+        terminal, building = self.prisms.tree.query(spots, "dwithin", reach.max(initial=0))
         if len(terminal) == 0:
             return
         near = [self.buildings[index] for index in building]
@@ -122,7 +122,7 @@ class GrownBuildings:
 
 @lru_cache(maxsize=8)
 def _grown(buildings: tuple[Building, ...], margin: float, height_error: float) -> Prisms:
-    if margin == height_error == 0 or not buildings:
+    if margin == height_error == 0:
         return of_buildings(buildings)
     tops = _roofs(buildings, height_error) + margin
     if margin:

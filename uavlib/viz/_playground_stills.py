@@ -41,10 +41,12 @@ def show(game: Game, caption: str, alt: str) -> None:
         game.state["city"] = menu.index
         low, high = game.scene.bounds
         high[2] = max(solutions[menu.index]["top"], game.round["uav"][2])
-        axes = zip(game.round["uav"], low, high, ("x (m)", "y (m)", "Altitude (m)"), strict=True)
-        sliders.children = [_slider(at, min=a, max=b, description=name) for at, a, b, name in axes]
+        axes = zip(("x (m)", "y (m)", "Altitude (m)"), game.round["uav"], low, high, strict=True)
+        sliders.children = [
+            _slider(value, min=least, max=most, description=name, layout={"width": "95%"})
+            for name, value, least, most in axes
+        ]
         for slider in sliders.children:
-            slider.layout.width = "95%"
             slider.observe(fly, "value")
         reveal.value = False
         fly()
