@@ -12,10 +12,14 @@ from .start import keep_bytecode, lab_command
 
 def _run(*commands: list[str], python: str = sys.executable) -> None:
     """Run every one of these Python modules, and then fail if any did."""
-    os.environ["OMP_NUM_THREADS"] = "1"  # two processes already fill two cores
     failed = [c for c in commands if subprocess.run([python, "-m", *c], cwd=ROOT).returncode]
     if failed:
         raise BuildError("Failed: " + "; ".join(" ".join(command[:3]) for command in failed))
+
+
+def _pytest_on_two_cores(*options: str) -> list[str]:
+    os.environ["OMP_NUM_THREADS"] = "1"  # two processes already fill them
+    return ["pytest", "-n2", *options]
 
 
 def _tests_without_a_browser() -> list[list[str]]:
@@ -23,8 +27,8 @@ def _tests_without_a_browser() -> list[list[str]]:
 
     chapters = [str(path.relative_to(ROOT)) for path in notebooks()]
     return [
-        ["pytest", "tests", "--ignore=tests/browser", "-n2", "--dist=worksteal"],
-        ["pytest", "--nbval-lax", "--nbval-current-env", "-n2", "--dist=loadscope", *chapters],
+        _pytest_on_two_cores("tests", "--ignore=tests/browser", "--dist=worksteal"),
+        _pytest_on_two_cores("--nbval-lax", "--nbval-current-env", "--dist=loadscope", *chapters),
     ]
 
 
@@ -66,12 +70,12 @@ def test() -> None:
         built = beside.submit(book)
         _run(*_tests_without_a_browser())
     built.result()
-    _run(["pytest", "tests/browser", "-n2", "--dist=worksteal"])
+    _run(_pytest_on_two_cores("tests/browser", "--dist=worksteal"))
 
 
 def quick() -> None:
     """run the tests that need no build, browser or kernel, in under a minute"""
-    _run(["pytest", "tests", "--ignore=tests/browser", "-n2", "-m", "not slow"])
+    _run(_pytest_on_two_cores("tests", "--ignore=tests/browser", "-m", "not slow"))
 
 
 def bounds() -> None:
